@@ -10,6 +10,19 @@ from spcmfh_app import __version__
 from spcmfh_app.cli import evaluate
 from spcmfh_app.encoders.registry import PICTURE_ENCODERS, TEXT_ENCODERS
 
+# Where each command's `run_NAME` is. Only the module of the command given is imported.
+_MODULE_OF = {
+    "add": "adding",
+    "rescan": "adding",
+    "relocate": "adding",
+    "train": "training",
+    "import": "training",
+    "models": "training",
+    "search": "searching",
+    "list": "searching",
+    "export": "exporting",
+}
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -38,10 +51,8 @@ def build_parser() -> argparse.ArgumentParser:
             own.set_defaults(run=evaluate.run)
         else:
             own.add_argument("collection", metavar="COLLECTION", type=Path, help="the collection's folder")
-            function = f"run_{name}"
-            own.set_defaults(
-                run=lambda *given: getattr(import_module("spcmfh_app.cli.commands"), function)(*given)
-            )
+            module = f"spcmfh_app.cli.{_MODULE_OF[name]}"
+            own.set_defaults(run=lambda *given: getattr(import_module(module), f"run_{name}")(*given))
         return own
 
     _add_flags(command("add", "add folders, pictures, texts and captions; creates the collection"))
