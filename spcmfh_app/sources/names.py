@@ -3,8 +3,11 @@
 import re
 
 from spcmfh_app.locations import DATABASE_NAME
-from spcmfh_app.sources.pictures import PICTURE_SUFFIXES
 
+PICTURE_SUFFIXES = frozenset(
+    {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".webp", ".avif", ".tif", ".tiff", ".bmp", ".gif"}
+    | {".heic", ".heif", ".hif"}
+)
 TEXT_SUFFIXES = frozenset({".txt", ".caption"})
 SIDECAR_SUFFIXES = TEXT_SUFFIXES | {".xmp", ".json"}
 JSON_SUFFIXES = frozenset({".json", ".jsonl", ".ndjson"})

@@ -10,10 +10,7 @@ from pathlib import Path
 from spcmfh_app.errors import describe_os_error
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources import names
-from spcmfh_app.sources.captions.discovery import lists_pictures, possible_tables
-from spcmfh_app.sources.captions.matching import Matcher
-from spcmfh_app.sources.captions.picture_index import PictureIndex
-from spcmfh_app.sources.captions.table import Reading, read_table
+from spcmfh_app.sources.folders.walk import Walker
 from spcmfh_app.sources.found import (
     CaptionTable,
     FoundPicture,
@@ -23,9 +20,12 @@ from spcmfh_app.sources.found import (
     TableChoice,
     UnmatchedRow,
 )
+from spcmfh_app.sources.metadata.sidecars import read_sidecars, read_text_item
 from spcmfh_app.sources.reading import UnreadableError, printable
-from spcmfh_app.sources.sidecars import read_sidecars, read_text_item
-from spcmfh_app.sources.walk import Walker
+from spcmfh_app.sources.tables.discovery import lists_pictures, possible_tables
+from spcmfh_app.sources.tables.matching import Matcher
+from spcmfh_app.sources.tables.picture_index import PictureIndex
+from spcmfh_app.sources.tables.table import Reading, read_table
 
 __all__ = [
     "CaptionTable",

@@ -3,7 +3,7 @@
 from spcmfh_app.encoders.registry import EncoderNames
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.shelf import StoredModel
-from spcmfh_app.sources.language import looks_english
+from spcmfh_app.sources.text.language import looks_english
 
 NO_CAPTIONS = (
     "Search by picture works now. To search with words, some of the pictures need captions to learn from."

@@ -14,11 +14,11 @@ from spcmfh_app.encoders.base import PictureEncoder, map_on_all_cores
 from spcmfh_app.jobs import Job
 from spcmfh_app.library import edits
 from spcmfh_app.library.collection import Collection
-from spcmfh_app.sources.embedded import embedded_captions
 from spcmfh_app.sources.found import FoundPicture, FoundText, Skipped
+from spcmfh_app.sources.metadata.embedded import embedded_captions
+from spcmfh_app.sources.metadata.sidecars import read_sidecars, read_text_item
 from spcmfh_app.sources.pictures import load_picture, read_picture_file
 from spcmfh_app.sources.reading import UnreadableError
-from spcmfh_app.sources.sidecars import read_sidecars, read_text_item
 from spcmfh_app.workflows.identity import digest_of, moved_item
 from spcmfh_app.workflows.manage import folder_caption
 

@@ -8,9 +8,9 @@ from PIL import Image
 
 from spcmfh_app.errors import InputError
 from spcmfh_app.sources import limits
-from spcmfh_app.sources.captions import workbook
 from spcmfh_app.sources.pictures import PictureError, load_picture, read_picture_file
 from spcmfh_app.sources.survey import read_sidecars, read_text_item, survey
+from spcmfh_app.sources.tables import workbook
 from tests.sources.helpers import captions, make, saved
 
 

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from PIL import ExifTags, Image, ImageFile
 
-from spcmfh_app.sources import pictures
-from spcmfh_app.sources.pictures import PictureError, load_picture
+from spcmfh_app.sources.pictures import PictureError, load_picture, loading
 from tests.sources.helpers import saved
 
 # Four different corners show any turn or mirroring.
@@ -34,7 +33,7 @@ def test_heic_loads_with_the_extra():
 
 
 def test_heic_names_the_extra_that_it_needs(monkeypatch):
-    monkeypatch.setattr(pictures, "_register_heic", lambda: False)
+    monkeypatch.setattr(loading, "_register_heic", lambda: False)
     with pytest.raises(PictureError, match="pillow-heif"):
         load_picture(b"\0\0\0\x18ftypheic" + bytes(40))
 

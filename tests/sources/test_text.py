@@ -1,7 +1,7 @@
 import pytest
 
-from spcmfh_app.sources.language import looks_english
 from spcmfh_app.sources.text import clean_caption, decode, decode_text
+from spcmfh_app.sources.text.language import looks_english
 
 LEGACY = {
     "cp1252": "It’s a “café” – £5",

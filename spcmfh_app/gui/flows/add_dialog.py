@@ -17,7 +17,7 @@ from spcmfh_app.gui.widgets import column, combo, counted, frame, label, row
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.found import CaptionTable, Survey, TableChoice
-from spcmfh_app.sources.sidecars import read_sidecars
+from spcmfh_app.sources.metadata.sidecars import read_sidecars
 from spcmfh_app.workflows.add import AddOptions, AddPlan, plan_add
 
 _PREVIEW_ROWS = 60

@@ -8,12 +8,12 @@ from contextlib import suppress
 from PIL import ExifTags, Image, IptcImagePlugin
 from PIL.ImageFile import ImageFile
 
-from spcmfh_app.sources.descriptions import Descriptions
 from spcmfh_app.sources.limits import MAX_TEXT_BYTES
+from spcmfh_app.sources.metadata.descriptions import Descriptions
+from spcmfh_app.sources.metadata.xmp import read_xmp
 from spcmfh_app.sources.pictures import open_picture
 from spcmfh_app.sources.reading import UnreadableError
 from spcmfh_app.sources.text import decode_text
-from spcmfh_app.sources.xmp import read_xmp
 
 _NAME = "the picture"
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"

@@ -4,14 +4,14 @@ import json
 import os
 import re
 
-from spcmfh_app.sources.descriptions import Descriptions
+from spcmfh_app.sources.folders.pairing import TAKEOUT_NAME_CHARS, original_stem, takeout_key
 from spcmfh_app.sources.found import FoundPicture, Skipped
 from spcmfh_app.sources.limits import MAX_CAPTION_CHARS, MAX_TEXT_BYTES
+from spcmfh_app.sources.metadata.descriptions import Descriptions
+from spcmfh_app.sources.metadata.xmp import read_xmp
 from spcmfh_app.sources.names import split_suffix
-from spcmfh_app.sources.pairing import TAKEOUT_NAME_CHARS, original_stem, takeout_key
 from spcmfh_app.sources.reading import UnreadableError, read_bytes
 from spcmfh_app.sources.text import TOO_LONG, clean_caption, decode_surely, fold
-from spcmfh_app.sources.xmp import read_xmp
 
 # Detection data sets keep their boxes in same-name text files.
 _BOX = re.compile(r"\d+( -?[\d.]+(e-?\d+)?){4,}")

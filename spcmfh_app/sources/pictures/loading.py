@@ -9,14 +9,9 @@ from functools import cache
 
 from PIL import ExifTags, Image, ImageFile, JpegImagePlugin, UnidentifiedImageError
 
-from spcmfh_app.sources.colour import reduced_rgb
 from spcmfh_app.sources.limits import MAX_JPEG_PIXELS, MAX_PICTURE_BYTES, MAX_PICTURE_PIXELS, MAX_PICTURE_SIDE
+from spcmfh_app.sources.pictures.colour import reduced_rgb
 from spcmfh_app.sources.reading import UnreadableError, read_bytes
-
-PICTURE_SUFFIXES = frozenset(
-    {".jpg", ".jpeg", ".jpe", ".jfif", ".png", ".webp", ".avif", ".tif", ".tiff", ".bmp", ".gif"}
-    | {".heic", ".heif", ".hif"}
-)
 
 # Only these decoders ever see a user's file, whatever its name says.
 _FORMATS = ("PNG", "WEBP", "GIF", "BMP", "TIFF", "AVIF")

@@ -12,9 +12,9 @@ from typing import TypeVar
 from spcmfh_app.errors import describe_os_error
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources import names
+from spcmfh_app.sources.folders.pairing import pair_sidecars
 from spcmfh_app.sources.found import FoundPicture, FoundText, Skipped
-from spcmfh_app.sources.pairing import pair_sidecars
-from spcmfh_app.sources.pictures import PICTURE_SUFFIXES
+from spcmfh_app.sources.names import PICTURE_SUFFIXES
 from spcmfh_app.sources.reading import printable
 
 _DOCUMENT_SUFFIXES = names.TEXT_SUFFIXES | names.TABLE_SUFFIXES | names.FOREIGN_TABLE_SUFFIXES

@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass, field
 
-from spcmfh_app.sources.captions.grid import Grid
-from spcmfh_app.sources.captions.headings import Role, role_of
-from spcmfh_app.sources.captions.picture_index import PictureIndex
-from spcmfh_app.sources.captions.references import looks_like_picture
 from spcmfh_app.sources.found import TableChoice
 from spcmfh_app.sources.reading import UnreadableError
+from spcmfh_app.sources.tables.grid import Grid
+from spcmfh_app.sources.tables.headings import Role, role_of
+from spcmfh_app.sources.tables.picture_index import PictureIndex
+from spcmfh_app.sources.tables.references import looks_like_picture
 from spcmfh_app.sources.text import clean_caption, fold
 
 _NOT_WORDS = re.compile(

@@ -6,11 +6,11 @@ from itertools import count
 from typing import Any
 
 from spcmfh_app.jobs import Job
-from spcmfh_app.sources.captions.grid import ITEM_SEPARATOR, Grid, check_size, collect_rows
-from spcmfh_app.sources.captions.headings import Role, role_of
-from spcmfh_app.sources.captions.references import looks_like_picture
 from spcmfh_app.sources.limits import MAX_JSON_VALUES
 from spcmfh_app.sources.reading import UnreadableError
+from spcmfh_app.sources.tables.grid import ITEM_SEPARATOR, Grid, check_size, collect_rows
+from spcmfh_app.sources.tables.headings import Role, role_of
+from spcmfh_app.sources.tables.references import looks_like_picture
 from spcmfh_app.sources.text import clean_caption
 
 Record = dict[str, Any]

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from spcmfh_app.sources.captions.references import parse_reference
 from spcmfh_app.sources.names import is_picture_name
+from spcmfh_app.sources.tables.references import parse_reference
 from spcmfh_app.sources.text import fold
 
 _Places = tuple[tuple[str, ...], dict[str, list[str]]]

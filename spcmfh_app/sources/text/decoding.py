@@ -1,17 +1,14 @@
-"""Bytes to text, and text to captions: the one place that knows how people save files."""
+"""Bytes to text: the one place that knows how people save files."""
 
 import codecs
 import re
-import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from spcmfh_app.sources.codepages import rank_code_pages
-from spcmfh_app.sources.limits import MAX_CAPTION_CHARS
 from spcmfh_app.sources.reading import UnreadableError
-
-TOO_LONG = f"the text is longer than the limit of {MAX_CAPTION_CHARS:,} characters"
+from spcmfh_app.sources.text.cleaning import CONTROLS, INVISIBLE
+from spcmfh_app.sources.text.codepages import rank_code_pages
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -20,9 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CONTROLS = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f]")
-# The second part is a terminal's colour code, which text pasted from a script's output may hold.
-_INVISIBLE = re.compile("[\xad\u200b\u2060\ufeff\ufffe\uffff\ud800-\udfff]|\x1b\\[[0-9;]*m")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]")
 _STRAY_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _NON_ASCII_ONWARDS = re.compile("[^\x00-\x7f][^\r\n]{0,1000}")
@@ -64,7 +58,7 @@ def decode(data: bytes, name: str, code_page: str | None = None) -> Decoded:
         raise UnreadableError(name, f"it is not valid {code_page or encoding} text") from error
     # Old programs pad a file with zeros or end it with Ctrl-Z; joined files hold marks in the middle.
     text = decoded.text.rstrip("\x00\x1a").replace("\ufeff", "")
-    if len(_CONTROLS.findall(_INVISIBLE.sub("", text[:4096]))) > 2 + min(len(text), 4096) // 50:
+    if len(CONTROLS.findall(INVISIBLE.sub("", text[:4096]))) > 2 + min(len(text), 4096) // 50:
         raise UnreadableError(name, "it is not a text file")
     if "\r" in text:  # the first is what writing Windows line ends in text mode gives
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -115,17 +109,3 @@ def _mostly_utf8(data: bytes) -> str | None:
     if sound < 2 * stray and 3 * (len(lines) - stray_lines) < stray_lines:
         return None
     return text.translate(_STRAY_AS_CP1252)
-
-
-def clean_caption(text: str) -> str:
-    """One line in Unicode's composed form, with single spaces and no control or invisible characters."""
-    if not (text.isascii() and text.isprintable()):
-        text = unicodedata.normalize("NFC", _CONTROLS.sub(" ", _INVISIBLE.sub("", text)))
-    return " ".join(text.split())
-
-
-def fold(name: str) -> str:
-    """The form in which names are equal whatever their letter case and Unicode normal form."""
-    if name.isascii():
-        return name.lower()
-    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", name).casefold())

@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from spcmfh_app.jobs import Job
-from spcmfh_app.sources.captions.columns import Columns, choose_columns
-from spcmfh_app.sources.captions.formats import read_grid
-from spcmfh_app.sources.captions.grid import ITEM_SEPARATOR, Grid
-from spcmfh_app.sources.captions.headings import Role, role_of
-from spcmfh_app.sources.captions.matching import Matcher
 from spcmfh_app.sources.found import CaptionTable, TableChoice, UnmatchedRow
 from spcmfh_app.sources.limits import MAX_CAPTION_CHARS
 from spcmfh_app.sources.reading import UnreadableError
+from spcmfh_app.sources.tables.columns import Columns, choose_columns
+from spcmfh_app.sources.tables.formats import read_grid
+from spcmfh_app.sources.tables.grid import ITEM_SEPARATOR, Grid
+from spcmfh_app.sources.tables.headings import Role, role_of
+from spcmfh_app.sources.tables.matching import Matcher
 from spcmfh_app.sources.text import TOO_LONG, clean_caption
 
 # What spreadsheets, databases and data frames write into an empty cell.

@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources import names
-from spcmfh_app.sources.captions.delimited import FORMATS, split_table
-from spcmfh_app.sources.captions.grid import Grid, Row, check_size, collect_rows
-from spcmfh_app.sources.captions.json_tables import read_json
-from spcmfh_app.sources.captions.layout import lay_out
-from spcmfh_app.sources.captions.references import looks_like_picture
-from spcmfh_app.sources.captions.workbook import read_sheets
 from spcmfh_app.sources.limits import MAX_JSON_BYTES, MAX_TABLE_BYTES
 from spcmfh_app.sources.reading import UnreadableError, read_bytes
+from spcmfh_app.sources.tables.delimited import FORMATS, split_table
+from spcmfh_app.sources.tables.grid import Grid, Row, check_size, collect_rows
+from spcmfh_app.sources.tables.json_tables import read_json
+from spcmfh_app.sources.tables.layout import lay_out
+from spcmfh_app.sources.tables.references import looks_like_picture
+from spcmfh_app.sources.tables.workbook import read_sheets
 from spcmfh_app.sources.text import Decoded, decode
 
 _JSON_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from enum import Enum, auto
 from functools import lru_cache
 
-from spcmfh_app.sources.captions.picture_index import PictureIndex
 from spcmfh_app.sources.names import suggests_captions
+from spcmfh_app.sources.tables.picture_index import PictureIndex
 from spcmfh_app.sources.text import fold
 
 # Folders whose name tells no two sets of pictures apart.

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from spcmfh_app.jobs import Job
-from spcmfh_app.sources.captions.folders import Fit, FolderRules
-from spcmfh_app.sources.captions.picture_index import PictureIndex
-from spcmfh_app.sources.captions.references import Reference, parse_reference
 from spcmfh_app.sources.names import is_picture_name, is_valid_unicode, split_suffix
+from spcmfh_app.sources.tables.folders import Fit, FolderRules
+from spcmfh_app.sources.tables.picture_index import PictureIndex
+from spcmfh_app.sources.tables.references import Reference, parse_reference
 from spcmfh_app.sources.text import fold
 
 _NOT_FOUND = "no picture has this name"

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from spcmfh_app.sources.descriptions import Descriptions
+from spcmfh_app.sources.metadata.descriptions import Descriptions
 from spcmfh_app.sources.reading import UnreadableError
 from spcmfh_app.sources.text import decode_surely
 

@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from spcmfh_app.sources.captions.grid import SAMPLE_ROWS, Row
-from spcmfh_app.sources.captions.headings import count_headings
-from spcmfh_app.sources.captions.references import looks_like_picture
 from spcmfh_app.sources.limits import MAX_CAPTION_CHARS
 from spcmfh_app.sources.names import PICTURE_ENDING
+from spcmfh_app.sources.tables.grid import SAMPLE_ROWS, Row
+from spcmfh_app.sources.tables.headings import count_headings
+from spcmfh_app.sources.tables.references import looks_like_picture
 
 FORMATS = {"\t": "TSV", ";": "CSV", "|": "Pipe-separated table", ",": "CSV"}
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 
 from spcmfh_app.errors import Cancelled
 from spcmfh_app.jobs import Job
-from spcmfh_app.sources.captions.grid import Row, collect_rows
 from spcmfh_app.sources.limits import MAX_TABLE_BYTES, MAX_TABLE_COLUMNS, MEGABYTE
 from spcmfh_app.sources.reading import UnreadableError
+from spcmfh_app.sources.tables.grid import Row, collect_rows
 
 
 def read_sheets(data: bytes, path: str, job: Job) -> dict[str, list[Row]]:

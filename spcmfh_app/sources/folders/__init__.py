@@ -1,0 +1,1 @@
+"""Finding files: walking folders, and telling by their names which belong together."""
