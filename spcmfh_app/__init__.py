@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Submodules are internal and may change.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,9 @@ if TYPE_CHECKING:
     from spcmfh_app.hashing.index import HammingIndex
     from spcmfh_app.hashing.spcmfh import SPCMFH
     from spcmfh_app.library.model_file import load_model, save_model
+
+# ONNX Runtime reads this once, as it starts. Nothing else keeps it from making a device id and uploading.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 __version__ = "0.1.0"
 __all__ = [
