@@ -34,7 +34,9 @@ class GraphWriter:
             return self.node("Add", self.node("MatMul", x, weight), bias)
         scale = np.maximum(np.abs(weight).max(axis=0), 1e-12) / 127
         quantised = np.round(weight / scale).astype(np.int8)
-        return self.node("DynamicQuantizeMatMul", x, quantised, scale, "", bias, domain=_RUNTIME_DOMAIN)
+        # Before 1.30, ONNX Runtime skips its cure for saturation where the zero point is left out.
+        zero = np.zeros((), np.int8)
+        return self.node("DynamicQuantizeMatMul", x, quantised, scale, zero, bias, domain=_RUNTIME_DOMAIN)
 
     def self_attention(self, x: str, query_key_value: Sequence[Dense], output: Dense, heads: int) -> str:
         projected = [self.linear(x, *dense) for dense in query_key_value]
