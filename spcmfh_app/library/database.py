@@ -99,6 +99,12 @@ class Database:
         with _explained(self.path):
             return self._connection.execute(sql, parameters)
 
+    def insert(self, sql: str, *parameters: Any) -> int:
+        """Returns the new row's id. SQLite has a clause for that only from 3.35 on."""
+        row_id = self.run(sql, *parameters).lastrowid
+        assert row_id is not None
+        return row_id
+
     def run_many(self, sql: str, rows: Iterable[Any]) -> None:
         with _explained(self.path):
             self._connection.executemany(sql, rows)

@@ -53,8 +53,8 @@ class Shelf:
         summary["text_encoder"] = model.text_encoder and model.text_encoder.name
         # Users see the numbers of trained models. Untrained ones count downwards, out of their way.
         number = "NULL" if model.text_encoder else "(SELECT min(coalesce(min(id), 0), 0) - 1 FROM models)"
-        insert = f"INSERT INTO models VALUES ({number}, ?, ?) RETURNING id"
-        return self._db.value(insert, json.dumps(summary), model_to_bytes(model))
+        insert = f"INSERT INTO models VALUES ({number}, ?, ?)"
+        return self._db.insert(insert, json.dumps(summary), model_to_bytes(model))
 
     def delete(self, model_id: int) -> None:
         self._db.run("DELETE FROM models WHERE id = ?", model_id)
