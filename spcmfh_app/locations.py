@@ -19,3 +19,9 @@ def bundled(folder: str) -> Path:
 def home_folder() -> Path:
     """Settings, the log and the sample's collection."""
     return Path(os.environ.get("SPCMFH_HOME") or platformdirs.user_data_dir("spcmfh", appauthor=False))
+
+
+def cache_folder() -> Path:
+    """What only saves time, and may be deleted."""
+    chosen = os.environ.get("SPCMFH_HOME")
+    return Path(chosen, "cache") if chosen else platformdirs.user_cache_path("spcmfh", appauthor=False)

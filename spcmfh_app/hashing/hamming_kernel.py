@@ -1,8 +1,7 @@
 """The compiled scans behind `HammingIndex`.
 
-Codes lie in tiles of shape (words, LANES): word w of LANES consecutive codes is one vector. The distances
-of a tile are written as LLVM vector operations, so they stay in registers at any code length, and LLVM
-lowers them to what the processor has: AVX-512, AVX2, SSE2 or NEON.
+The distances of a tile are written as LLVM vector operations, so they stay in registers at any code length,
+and LLVM lowers them to what the processor has: AVX-512, AVX2, SSE2 or NEON.
 """
 
 from collections.abc import Callable
@@ -15,7 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-LANES = 32
+from spcmfh_app.hashing.tiles import LANES
+
 # A hit is one integer, distance << ID_BITS | id, so that hits sort by distance and then by id.
 ID_BITS = 40
 NO_HIT = np.iinfo(np.int64).max
@@ -26,12 +26,30 @@ _WORD = ir.IntType(64)
 _VECTOR = ir.VectorType(_WORD, LANES)
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Numba caches beside this file, or else in the user's cache folder."""
-    try:
-        return numba.njit(nogil=True, cache=True)(function)
-    except RuntimeError:  # neither can be written
-        return numba.njit(nogil=True)(function)
+class _Compiled:
+    """A function that Numba compiles, and caches beside this file or else in the user's cache folder.
+
+    The cache only ever saves time: one that is damaged or cannot be written does not fail a call.
+    """
+
+    def __init__(self, function: Callable[..., None]) -> None:
+        self._uncached: Any = numba.njit(nogil=True)(function)
+        try:
+            self.dispatcher: Any = numba.njit(nogil=True, cache=True)(function)
+        except RuntimeError:  # neither folder can be written
+            self.dispatcher = self._uncached
+
+    def __call__(self, *arguments: Any) -> None:
+        dispatcher = self.dispatcher
+        try:
+            dispatcher(*arguments)
+        except Exception:  # unpickling a damaged file raises nearly every kind
+            try:
+                dispatcher.recompile()  # which empties the cache
+                dispatcher(*arguments)
+            except OSError:
+                self.dispatcher = self._uncached
+                self._uncached(*arguments)
 
 
 def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
@@ -99,14 +117,14 @@ def _store_distances(_: Any, tiles: Any, tile: Any, queries: Any, query: Any, ou
     return types.void(tiles, types.int64, queries, types.int64, out, types.int64), emit
 
 
-@_compiled
+@_Compiled
 def fill_distances(tiles: np.ndarray, queries: np.ndarray, query: int, out: np.ndarray) -> None:
     """The distances from one query to the first len(out) tiles. All arrays are C-contiguous."""
     for tile in range(len(out)):
         _store_distances(tiles, tile, queries, query, out, tile)
 
 
-@_compiled
+@_Compiled
 def collect_nearest(
     tiles: np.ndarray,
     first: int,

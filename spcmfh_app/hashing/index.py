@@ -1,6 +1,5 @@
 """Exact nearest-neighbour search over packed binary codes."""
 
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from spcmfh_app.cores import usable_cores
 from spcmfh_app.errors import InputError
-from spcmfh_app.hashing.hamming_kernel import ID_BITS, LANES, NO_HIT, collect_nearest, fill_distances
+from spcmfh_app.hashing.tiles import LANES, as_words, blank_tiles, tile_count, write_codes
 
 _MAX_CODE_BYTES = np.iinfo(np.uint16).max // 8
-_CACHE_LINE = 64
 _COPIED_ROWS = 2**14
 _WORDS_PER_THREAD = 3 * 2**19  # less is scanned sooner than a thread starts
 _SORT_ALL_SHARE = 32  # from k = n / 32 up, sorting every distance beats a heap
+_SMALL_SCAN = 2**21  # words that NumPy scans in a hundredth of the time that Numba takes to load
 
 
 class HammingIndex:
@@ -30,8 +30,9 @@ class HammingIndex:
         codes = _check_codes(codes, "The codes")
         self._n_bytes = codes.shape[1]
         self._adding = threading.Lock()
+        self._searched_words = 0
         # Replaced as one, so that a search sees tiles and a count that belong together.
-        self._contents = (_blank_tiles(0, -(-self._n_bytes // 8)), 0)
+        self._contents = (blank_tiles(0, -(-self._n_bytes // 8)), 0)
         self.add(codes)
 
     def __len__(self) -> int:
@@ -45,25 +46,28 @@ class HammingIndex:
         codes = _check_codes(codes, "The codes", self._n_bytes)
         with self._adding:
             tiles, count = self._contents
-            needed = _tile_count(count + len(codes))
+            needed = tile_count(count + len(codes))
             if needed > len(tiles):
-                grown = _blank_tiles(max(needed, len(tiles) * 5 // 4), tiles.shape[1])
+                grown = blank_tiles(max(needed, len(tiles) * 5 // 4), tiles.shape[1])
                 grown[: len(tiles)] = tiles
                 tiles = grown
             for start in range(0, len(codes), _COPIED_ROWS):
-                _write(tiles, count + start, _words(codes[start : start + _COPIED_ROWS]))
+                write_codes(tiles, count + start, as_words(codes[start : start + _COPIED_ROWS]))
             self._contents = (tiles, count + len(codes))
 
     def search(self, query_codes: Any, k: int) -> tuple[np.ndarray, np.ndarray]:
         """int32 distances and int64 ids, each (queries, min(k, len(self))), by distance and then by id."""
-        queries = _words(_check_codes(query_codes, "The query codes", self._n_bytes))
+        queries = as_words(_check_codes(query_codes, "The query codes", self._n_bytes))
         if not isinstance(k, Integral) or k < 0:
             raise InputError(f"k must be a whole number of 0 or more, not {k!r}.")
         tiles, count = self._contents
         k = min(int(k), count)
         if k == 0 or len(queries) == 0:
             return np.empty((len(queries), k), np.int32), np.empty((len(queries), k), np.int64)
-        find = _sort_all if k * _SORT_ALL_SHARE >= count else _scan
+        # Many small searches repay the compiled scan as well as one large search does.
+        self._searched_words += count * queries.size
+        is_small = self._searched_words <= _SMALL_SCAN
+        find = _sort_all if is_small or k * _SORT_ALL_SHARE >= count else _scan
         return find(tiles, count, queries, k)
 
     def distances(self, query_code: Any) -> np.ndarray:
@@ -71,15 +75,17 @@ class HammingIndex:
         query = _check_codes(np.atleast_2d(query_code), "The query code", self._n_bytes)
         if len(query) != 1:
             raise InputError(f"Distances are measured from one query code, not {len(query)}.")
-        return _distances(*self._contents, _words(query), 0)
+        return _distances(*self._contents, as_words(query), 0)
 
 
 def _scan(tiles: np.ndarray, count: int, queries: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
+    from spcmfh_app.hashing.hamming_kernel import ID_BITS, NO_HIT, collect_nearest
+
     n_threads = _thread_count(count * queries.size)
     # Threads share out the queries, or the codes where there are too few queries to go round.
     by_query = len(queries) >= 4 * n_threads
     batches = _split(len(queries), n_threads if by_query else 1)
-    spans = _split(_tile_count(count), 1 if by_query else n_threads)
+    spans = _split(tile_count(count), 1 if by_query else n_threads)
     heaps = np.full((len(spans), len(queries), k), NO_HIT)
 
     def scan(part: int) -> None:
@@ -104,14 +110,20 @@ def _sort_all(tiles: np.ndarray, count: int, queries: np.ndarray, k: int) -> tup
 
 
 def _distances(tiles: np.ndarray, count: int, queries: np.ndarray, query: int) -> np.ndarray:
-    distances = np.empty((_tile_count(count), LANES), np.uint16)
-    fill_distances(tiles, queries, query, distances)
+    distances = np.empty((tile_count(count), LANES), np.uint16)
+    if count * queries.size <= _SMALL_SCAN:
+        differing = np.bitwise_count(tiles[: len(distances)] ^ queries[query, :, None])
+        differing.sum(axis=1, dtype=np.uint16, out=distances)
+    else:
+        from spcmfh_app.hashing.hamming_kernel import fill_distances
+
+        fill_distances(tiles, queries, query, distances)
     return distances.ravel()[:count]
 
 
 def _thread_count(n_words: int) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, min(cores, n_words // _WORDS_PER_THREAD))
+    wanted = n_words // _WORDS_PER_THREAD
+    return min(usable_cores(), wanted) if wanted > 1 else 1
 
 
 def _in_threads(work: Callable[[int], None], n_parts: int) -> None:
@@ -142,27 +154,3 @@ def _check_codes(codes: Any, name: str, n_bytes: int | None = None) -> np.ndarra
     if n_bytes is not None and array.shape[1] != n_bytes:
         raise InputError(f"{name} must be {8 * n_bytes} bits long like the index, not {8 * array.shape[1]}.")
     return array
-
-
-def _words(codes: np.ndarray) -> np.ndarray:
-    """A contiguous copy in 64-bit words, padded with zeros."""
-    words = np.zeros((len(codes), -(-codes.shape[1] // 8)), np.uint64)
-    words.view(np.uint8)[:, : codes.shape[1]] = codes
-    return words
-
-
-def _tile_count(n_codes: int) -> int:
-    return -(-n_codes // LANES)
-
-
-def _blank_tiles(n_tiles: int, n_words: int) -> np.ndarray:
-    """Aligned, because a vector that straddles two cache lines costs two loads."""
-    size = n_tiles * n_words * LANES
-    memory = np.zeros(size + _CACHE_LINE // 8, np.uint64)
-    skipped = -memory.ctypes.data % _CACHE_LINE // 8
-    return memory[skipped : skipped + size].reshape(n_tiles, n_words, LANES)
-
-
-def _write(tiles: np.ndarray, first_id: int, words: np.ndarray) -> None:
-    tile, lane = np.divmod(np.arange(first_id, first_id + len(words)), LANES)
-    tiles[tile, :, lane] = words

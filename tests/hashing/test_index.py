@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-import textwrap
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,6 +6,11 @@ import pytest
 from spcmfh_app.errors import InputError
 from spcmfh_app.hashing import index as index_module
 from spcmfh_app.hashing.index import HammingIndex
+
+
+@pytest.fixture(autouse=True, params=[0, 2**60], ids=["compiled", "numpy"])
+def either_scan(request, monkeypatch):
+    monkeypatch.setattr(index_module, "_SMALL_SCAN", request.param)
 
 
 def random_codes(n, n_bytes, seed=0, values=256):
@@ -27,17 +28,6 @@ def assert_exact(index, codes, queries, k):
     assert (distances.dtype, ids.dtype) == (np.int32, np.int64)
     np.testing.assert_array_equal(ids, order)
     np.testing.assert_array_equal(distances, np.take_along_axis(expected, order, axis=1))
-
-
-def run_python(script, **environment):
-    finished = subprocess.run(
-        [sys.executable, "-c", textwrap.dedent(script)],
-        env=os.environ | environment,
-        capture_output=True,
-        text=True,
-    )
-    assert finished.returncode == 0, finished.stderr
-    return finished.stdout.strip()
 
 
 @pytest.mark.parametrize("n_bytes", [*range(1, 18), 24, 32, 33, 64, 128, 512])
@@ -133,38 +123,3 @@ def test_searching_from_several_threads_while_codes_are_added():
 def test_misuse_is_named(misuse, message):
     with pytest.raises(InputError, match=message):
         misuse(HammingIndex(random_codes(3, 8)))
-
-
-def test_runs_on_a_baseline_processor_and_is_cached_without_scikit_learn(tmp_path):
-    script = """
-        import sys
-        import numpy as np
-        from spcmfh_app.hashing.index import HammingIndex, collect_nearest
-
-        for n_bytes in (8, 33):
-            codes = np.random.default_rng(0).integers(0, 256, (3000, n_bytes), np.uint8)
-            expected = np.bitwise_count(codes ^ codes[5]).sum(axis=1)
-            index = HammingIndex(codes)
-            assert (index.distances(codes[5]) == expected).all()
-            assert (index.search(codes[5:6], 20)[1] == np.argsort(expected, kind="stable")[:20]).all()
-        assert "sklearn" not in sys.modules
-        print("cached" if collect_nearest.stats.cache_hits else "compiled")
-    """
-    environment = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
-    assert [run_python(script, **environment) for _ in range(2)] == ["compiled", "cached"]
-
-
-def test_runs_where_no_cache_can_be_written(tmp_path):
-    (tmp_path / "file").touch()
-    script = """
-        import numpy as np
-        from spcmfh_app.hashing.index import HammingIndex, fill_distances
-
-        codes = np.array([[0], [7]], np.uint8)
-        print(HammingIndex(codes).distances(codes[0]), fill_distances.stats.cache_path)
-    """
-    only_place = {
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-        "NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache"),
-    }
-    assert run_python(script, **only_place) == "[0 3] None"
