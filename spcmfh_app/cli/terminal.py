@@ -1,6 +1,5 @@
 """Progress, warnings and failures on standard error."""
 
-import io
 import logging
 import os
 import sys
@@ -8,6 +7,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
+from spcmfh_app.cli.streams import is_closed_pipe
 from spcmfh_app.errors import Cancelled, DownloadError, SPCMFHError, os_error_sentence
 from spcmfh_app.jobs import Job, Progress
 from spcmfh_app.logs import log_file, start_log
@@ -54,8 +54,6 @@ def tell(message: str) -> None:
 
 
 def run_command(command: Callable[[Namespace, Job], None], arguments: Namespace) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     start_log()
     job = Job(on_progress=_bars.show)
     try:
@@ -65,10 +63,10 @@ def run_command(command: Callable[[Namespace, Job], None], arguments: Namespace)
         job.cancel()
         tell("spcmfh: Stopped.")
         return 130
-    except BrokenPipeError:  # such as `spcmfh list | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except Exception as error:
+        if is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit
+            return 0
         tell(f"spcmfh: {_explain(error)}")
         return 1
     finally:
