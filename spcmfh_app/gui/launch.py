@@ -1,7 +1,6 @@
 """`spcmfh-app`: starts the window."""
 
 import argparse
-import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -35,10 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def open_window(collection: str | None) -> "MainWindow":
     """Also sets up the process around it. There must be a QApplication."""
-    from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
     from spcmfh_app.gui import theme
+    from spcmfh_app.gui.garbage import Collector
     from spcmfh_app.gui.session import open_settings
     from spcmfh_app.gui.window import MainWindow
 
@@ -51,21 +50,10 @@ def open_window(collection: str | None) -> "MainWindow":
     sys.excepthook = lambda _kind, error, _trace: window.session.failed.emit(error, ())
     # Every call from Qt into Python waits this long for a busy worker, and a repaint makes hundreds.
     sys.setswitchinterval(0.0002)
-    # A worker that collected garbage could destroy a widget on the wrong thread.
-    gc.disable()
-    collector = QTimer(window, interval=100)
-    collector.timeout.connect(_collect_garbage)
-    collector.start()
+    Collector(window)
     window.reopen(collection)
     window.show()
     return window
-
-
-def _collect_garbage() -> None:
-    """What survives is mostly modules. Setting it aside keeps every pass short."""
-    if gc.get_count()[0] > 2000:
-        gc.collect()
-        gc.freeze()
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The small parts that every view is made of. Whatever text they are given stays plain text."""
 
 import html
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
@@ -121,6 +122,9 @@ def action(
         theme.set_icon(made, icon)
     if isinstance(keys, QKeySequence.StandardKey):
         made.setShortcuts(keys)
+    elif keys == "Del" and sys.platform == "darwin":
+        # The key marked "delete" on a Mac is Qt's Backspace. The Finder removes with Command and that key.
+        made.setShortcuts([QKeySequence(each) for each in ("Ctrl+Backspace", "Backspace", "Del")])
     elif keys:
         made.setShortcut(QKeySequence(keys))
     if shown := made.shortcut().toString(QKeySequence.SequenceFormat.NativeText):

@@ -1,0 +1,38 @@
+import sys
+import weakref
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from spcmfh_app.gui import widgets
+from spcmfh_app.gui.garbage import Collector
+
+
+class Cycle:
+    def __init__(self):
+        self.itself = self
+
+
+def test_what_outlives_a_collection_of_garbage_is_still_freed_later(start):
+    collector = start().window.findChild(Collector)
+    old, young = Cycle(), weakref.ref(Cycle())
+    crowd = [[] for _ in range(5000)]
+    collector.young.timeout.emit()
+    assert young() is None and crowd
+    old = weakref.ref(old)
+    collector.everything.timeout.emit()
+    assert old() is None
+
+
+def test_the_key_marked_delete_removes_on_a_mac(qtbot, monkeypatch):
+    owner, removed = QWidget(), []
+    qtbot.addWidget(owner)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "darwin")
+        widgets.action(owner, "Remove", lambda: removed.append(True), keys="Del")
+    with qtbot.waitActive(owner):
+        owner.show()
+        owner.activateWindow()
+    qtbot.keyClick(owner, Qt.Key.Key_Backspace)
+    qtbot.keyClick(owner, Qt.Key.Key_Backspace, Qt.KeyboardModifier.ControlModifier)
+    assert len(removed) == 2
