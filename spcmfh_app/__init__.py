@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from spcmfh_app.errors import SPCMFHError
+    from spcmfh_app.hashing.aligned import AlignedHasher
     from spcmfh_app.hashing.auto import AutoSPCMFH
     from spcmfh_app.hashing.baselines import CCA3V, CCAITQ, CMFH, IMH
     from spcmfh_app.hashing.index import HammingIndex
@@ -25,6 +26,7 @@ __all__ = [
     "CMFH",
     "IMH",
     "SPCMFH",
+    "AlignedHasher",
     "AutoSPCMFH",
     "HammingIndex",
     "SPCMFHError",
@@ -35,6 +37,7 @@ __all__ = [
 # Imported on first use, so that `spcmfh --help` and the window do not wait for SciPy and Numba.
 _MODULES = {
     "SPCMFH": "hashing.spcmfh",
+    "AlignedHasher": "hashing.aligned",
     "AutoSPCMFH": "hashing.auto",
     "CMFH": "hashing.baselines",
     "IMH": "hashing.baselines",

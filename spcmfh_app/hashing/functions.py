@@ -50,6 +50,7 @@ class HashFunction:
     kernel_output: np.ndarray | None = None  # (m, bits)
     kernel_gamma: float = 0.0
     feedback: np.ndarray | None = None  # (bits, bits): see `rounding`
+    unit_input: bool = False
 
     @property
     def n_features(self) -> int:
@@ -65,7 +66,9 @@ class HashFunction:
         return {name: value for name, value in values.items() if value is not None}
 
     def prepare(self, rows: np.ndarray) -> np.ndarray:
-        """Signed square root if asked for, then centring, then unit length if asked for."""
+        """Centring, with whichever of the other steps are asked for."""
+        if self.unit_input:
+            rows = unit_rows(rows)
         if self.square_root:
             rows = np.sign(rows) * np.sqrt(np.abs(rows))
         rows = rows - self.mean

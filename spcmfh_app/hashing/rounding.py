@@ -8,6 +8,7 @@ import numpy as np
 
 # Part of the model format: a stored `feedback` matrix means this many passes.
 PASSES = 16
+FEWEST_BITS = 128  # shorter codes have no spare directions to move the error to
 _STEP = 0.3
 _BITS_PER_DIRECTION = 64
 

@@ -20,12 +20,18 @@ def hash_function_graph(function: HashFunction) -> bytes:
     def squared_lengths(rows: str) -> str:
         return graph.node("ReduceSum", graph.node("Mul", rows, rows), last_axis)
 
+    def unit_rows(rows: str) -> str:
+        lengths = graph.node("Max", graph.node("Sqrt", squared_lengths(rows)), np.array(1e-12))
+        return graph.node("Div", rows, lengths)
+
     x = graph.node("Cast", "features", to=type_number(np.float64))
+    if function.unit_input:
+        x = unit_rows(x)
     if function.square_root:
         x = graph.node("Mul", graph.node("Sign", x), graph.node("Sqrt", graph.node("Abs", x)))
     x = graph.node("Sub", x, exact["mean"])
     if function.unit_length:
-        x = graph.node("Div", x, graph.node("Max", graph.node("Sqrt", squared_lengths(x)), np.array(1e-12)))
+        x = unit_rows(x)
     y = graph.linear(x, exact["weights"], exact["bias"])
     if "hidden_weights" in exact:
         hidden = graph.node("Max", graph.linear(x, exact["hidden_weights"], exact["hidden_bias"]), zero)

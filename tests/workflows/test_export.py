@@ -11,7 +11,7 @@ import onnxruntime
 import pytest
 from scipy.io import loadmat
 
-from spcmfh_app import SPCMFH, AutoSPCMFH
+from spcmfh_app import SPCMFH, AlignedHasher, AutoSPCMFH
 from spcmfh_app.jobs import Job
 from spcmfh_app.workflows import export
 from spcmfh_app.workflows.catch_up import catch_up
@@ -31,8 +31,13 @@ print(json.dumps([found[0].tolist() for found in index.search(query, len(codes))
 
 @pytest.fixture(
     scope="module",
-    params=[SPCMFH(24, max_iter=3), SPCMFH(24, kernel="rbf", unit_length=True, max_iter=3), AutoSPCMFH(24)],
-    ids=["linear", "kernel", "auto"],
+    params=[
+        SPCMFH(24, max_iter=3),
+        SPCMFH(24, kernel="rbf", unit_length=True, max_iter=3),
+        AutoSPCMFH(24),
+        AlignedHasher(),
+    ],
+    ids=["linear", "kernel", "auto", "aligned"],
 )
 def hasher(request):
     return request.param.set_params(random_state=0).fit(VIEWS)
@@ -42,6 +47,7 @@ def by_the_recipe(arrays, prefix, x):
     def get(name):
         return np.squeeze(arrays[f"{prefix}_{name}"])
 
+    x = x / np.linalg.norm(x, axis=1, keepdims=True) if get("unit_input") else x
     x = (np.sign(x) * np.sqrt(np.abs(x)) if get("square_root") else x) - get("mean")
     x = x / np.linalg.norm(x, axis=1, keepdims=True) if get("unit_length") else x
     y = x @ get("weights") + get("bias")

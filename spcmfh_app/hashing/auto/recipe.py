@@ -6,6 +6,7 @@ import numpy as np
 
 from spcmfh_app.hashing.auto import batches
 from spcmfh_app.hashing.auto.pairs import Pairs
+from spcmfh_app.hashing.rounding import FEWEST_BITS
 
 _EPOCHS = 26
 
@@ -40,7 +41,7 @@ def first_guess(pairs: Pairs, n_bits: int) -> Recipe:
         ),
         sharpness=1.0 if n_bits > 128 else 2.0,
         learning_rate=3e-3 if n_bits > 128 else 1e-2,
-        feedback=n_bits >= 128,  # short codes have no spare directions to move the error to
+        feedback=n_bits >= FEWEST_BITS,
         hidden_width=min(pairs.n_items // 5, 1024),
         steps=int(np.clip(_EPOCHS * batches.per_epoch(pairs.n_items), 50, 2000)),
     )
