@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from spcmfh_app.errors import InputError, SPCMFHError, describe_os_error
-from spcmfh_app.library.database import Database, create_database
+from spcmfh_app.library.database import create_database
 from spcmfh_app.library.edits import Edits
 from spcmfh_app.library.items import Items
+from spcmfh_app.library.migration import open_database
+from spcmfh_app.library.paths import restored
 from spcmfh_app.library.shelf import Shelf
 from spcmfh_app.library.vectors import CaptionVectors, PictureVectors
 from spcmfh_app.locations import DATABASE_NAME
@@ -29,7 +31,7 @@ class Collection:
             if not create:
                 raise InputError(f"There is no collection at {self.folder}.")
             self._create()
-        self.database = Database(self.folder / DATABASE_NAME)
+        self.database = open_database(self.folder / DATABASE_NAME)
         self.items = Items(self.database)
         self.edits = Edits(self.database)
         self.models = Shelf(self.database)
@@ -46,7 +48,8 @@ class Collection:
 
     def sources(self) -> dict[str, dict[str, Any]]:
         """What was added, with the options that a rescan repeats."""
-        return {path: json.loads(text) for path, text in self.database.rows("SELECT * FROM sources")}
+        rows = self.database.rows("SELECT * FROM sources")
+        return {restored(path): json.loads(text) for path, text in rows}
 
     def set_source(self, path: str, options: dict[str, Any] | None) -> None:
         if options is None:

@@ -3,16 +3,17 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from spcmfh_app.errors import InputError, SPCMFHError
 from spcmfh_app.files import replacing
+from spcmfh_app.library.paths import storable
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"SPCM")
 _WAIT_SECONDS = 60
 
@@ -21,7 +22,7 @@ LISTED = "(SELECT value FROM json_each(?))"
 
 
 def id_list(values: Iterable[Any]) -> str:
-    return json.dumps(values.tolist() if isinstance(values, np.ndarray) else list(values))
+    return json.dumps(values.tolist() if isinstance(values, np.ndarray) else list(values), ensure_ascii=False)
 
 
 def integers(joined: str | None) -> np.ndarray:
@@ -45,11 +46,13 @@ def create_database(path: Path) -> None:
 class Database:
     """For one thread at a time. Other threads and processes open their own."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, stand_in: Path | None = None) -> None:
+        """With a `stand_in`, that file is read in place of `path`, and nothing can be written."""
         self.path = path
+        self._file = stand_in or path
         with _explained(path):
             try:
-                self._open("mode=rw")
+                self._open("mode=ro" if stand_in else "mode=rw")
             except sqlite3.OperationalError as error:
                 # A write-ahead log cannot be set up in a read-only folder. Without a log, none is needed.
                 log = path.with_name(path.name + "-wal")
@@ -60,7 +63,7 @@ class Database:
 
     def _open(self, options: str) -> None:
         # as_uri() would put a Windows share's server where SQLite allows none.
-        address = "file://" + self.path.as_uri().removeprefix("file:").replace("///", "/", 1)
+        address = "file://" + self._file.as_uri().removeprefix("file:").replace("///", "/", 1)
         self._connection = sqlite3.connect(
             f"{address}?{options}", _WAIT_SECONDS, uri=True, isolation_level=None, check_same_thread=False
         )
@@ -83,9 +86,22 @@ class Database:
     def close(self) -> None:
         self._connection.close()
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def version(self) -> int:
+        return self.value("PRAGMA user_version")
+
+    def copy_to(self, path: Path) -> None:
+        with _explained(path), closing(sqlite3.connect(path)) as copy:
+            self._connection.backup(copy)
+
     def rows(self, sql: str, *parameters: Any) -> list[Any]:
         with _explained(self.path):
-            return self._connection.execute(sql, parameters).fetchall()
+            return self._connection.execute(sql, _bound(parameters)).fetchall()
 
     def value(self, sql: str, *parameters: Any) -> Any:
         rows = self.rows(sql, *parameters)
@@ -97,7 +113,7 @@ class Database:
 
     def run(self, sql: str, *parameters: Any) -> sqlite3.Cursor:
         with _explained(self.path):
-            return self._connection.execute(sql, parameters)
+            return self._connection.execute(sql, _bound(parameters))
 
     def insert(self, sql: str, *parameters: Any) -> int:
         """Returns the new row's id. SQLite has a clause for that only from 3.35 on."""
@@ -107,7 +123,7 @@ class Database:
 
     def run_many(self, sql: str, rows: Iterable[Any]) -> None:
         with _explained(self.path):
-            self._connection.executemany(sql, rows)
+            self._connection.executemany(sql, map(_bound, rows))
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -153,6 +169,10 @@ class Database:
 
 class ReadOnlyError(SPCMFHError):
     """The collection can be searched but not changed."""
+
+
+def _bound(parameters: Iterable[Any]) -> list[Any]:
+    return [storable(value) if isinstance(value, str) else value for value in parameters]
 
 
 def _code(error: sqlite3.Error) -> int:

@@ -1,14 +1,18 @@
 """Reading a collection's items."""
 
-import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
 
 import numpy as np
 
 from spcmfh_app.library import words
 from spcmfh_app.library.database import LISTED, Database, id_list
+from spcmfh_app.library.paths import flavour, folder_range, restored, shown
 
+# When a picture was taken, or else when its file was last changed. Ordering by exactly this uses an index.
+AGE = "coalesce(taken, strftime('%Y-%m-%dT%H:%M:%S', mtime_ns / 1000000000, 'unixepoch'))"
 _REMOVED = "SELECT id FROM items WHERE removal IS NOT NULL"
 _HAS_CAPTION = "EXISTS (SELECT 1 FROM captions WHERE item_id = items.id)"
 _PAGE = 2000
@@ -25,14 +29,19 @@ class Item:
     offline: bool
     size: int = 0  # of the file, in bytes
     captions: list[str] = field(default_factory=list)
+    taken: datetime | None = None  # by the camera's clock, without a time zone
+    camera: str | None = None
+    width: int | None = None  # in pixels, upright
+    height: int | None = None
 
     @property
     def name(self) -> str:
-        return os.path.basename(self.path) if self.path else "Text"
+        return shown(flavour(self.path).basename(self.path)) if self.path else "Text"
 
     @property
     def folder_name(self) -> str:
-        return os.path.basename(os.path.dirname(self.path or ""))
+        system = flavour(self.path or "")
+        return shown(system.basename(system.dirname(self.path or "")))
 
 
 @dataclass(frozen=True)
@@ -44,10 +53,22 @@ class Counts:
     undoable: int = 0  # items that the last removal took
 
 
-def folder_range(folder: str) -> tuple[str, str]:
-    """The paths below a folder sort between these two strings."""
-    prefix = os.path.join(folder, "")
-    return prefix, prefix[:-1] + chr(ord(prefix[-1]) + 1)
+def _item(key: int, is_picture: int, path: str | None, label: str | None, offline: int, *rest: Any) -> Item:
+    size, taken, camera, width, height = rest
+    when = datetime.fromisoformat(taken) if taken else None
+    return Item(
+        key,
+        bool(is_picture),
+        path and restored(path),
+        label,
+        bool(offline),
+        size,
+        [],
+        when,
+        camera,
+        width,
+        height,
+    )
 
 
 class Items:
@@ -56,10 +77,9 @@ class Items:
 
     def get(self, ids: Iterable[int]) -> dict[int, Item]:
         listed = id_list(ids)
-        rows = self._db.rows(
-            f"SELECT id, is_picture, path, label, offline, size FROM items WHERE id IN {LISTED}", listed
-        )
-        items = {row[0]: Item(row[0], bool(row[1]), row[2], row[3], bool(row[4]), row[5]) for row in rows}
+        columns = "id, is_picture, path, label, offline, size, taken, camera, width, height"
+        rows = self._db.rows(f"SELECT {columns} FROM items WHERE id IN {LISTED}", listed)
+        items = {row[0]: _item(*row) for row in rows}
         for item_id, text in self._db.rows(
             f"SELECT item_id, text FROM captions WHERE item_id IN {LISTED} ORDER BY item_id, position", listed
         ):
@@ -114,15 +134,15 @@ class Items:
         return self._db.ids("SELECT id FROM items WHERE path >= ? AND path < ?", *folder_range(folder))
 
     def paths(self) -> list[str]:
-        return [row[0] for row in self._db.rows("SELECT path FROM items WHERE is_picture")]
+        return [restored(row[0]) for row in self._db.rows("SELECT path FROM items WHERE is_picture")]
 
     def paths_of(self, ids: Iterable[int]) -> dict[int, str]:
-        return dict(
-            self._db.rows(f"SELECT id, path FROM items WHERE id IN {LISTED} AND path NOTNULL", id_list(ids))
-        )
+        select = f"SELECT id, path FROM items WHERE id IN {LISTED} AND path NOTNULL"
+        return {key: restored(path) for key, path in self._db.rows(select, id_list(ids))}
 
     def with_digest(self, digest: bytes) -> list[tuple[int, str | None]]:
-        return self._db.rows("SELECT id, path FROM items WHERE digest = ? ORDER BY id", digest)
+        rows = self._db.rows("SELECT id, path FROM items WHERE digest = ? ORDER BY id", digest)
+        return [(key, path and restored(path)) for key, path in rows]
 
     def caption_texts(self, caption_ids: Iterable[int]) -> dict[int, str]:
         return dict(
@@ -165,7 +185,7 @@ class Items:
             texts = count("items WHERE NOT is_picture AND removal IS NULL")
             present = count("items") - count("items WHERE removal IS NOT NULL")
             with_text = count(f"captions WHERE position = 0 AND item_id NOT IN ({_REMOVED})")
-            last = "(SELECT max(removal) FROM items WHERE removal IS NOT NULL)"
+            last = "(SELECT max(removal) FROM items WHERE removal > 0)"
             return Counts(
                 pictures=present - texts,
                 captioned=with_text - texts,

@@ -1,4 +1,4 @@
--- Format 1 of a collection. docs/formats.md explains the tables.
+-- Format 2 of a collection. docs/formats.md explains the tables, and migration.py makes them from format 1.
 
 CREATE TABLE settings (key TEXT PRIMARY KEY, value) WITHOUT ROWID;
 
@@ -15,12 +15,25 @@ CREATE TABLE items (
     label TEXT,
     edited INTEGER NOT NULL DEFAULT 0,
     offline INTEGER NOT NULL DEFAULT 0,
-    removal INTEGER
+    removal INTEGER,
+    ctime_ns INTEGER NOT NULL DEFAULT 0,
+    pixels BLOB,
+    former_path TEXT,
+    taken TEXT,
+    camera TEXT,
+    width INTEGER,
+    height INTEGER,
+    orientation INTEGER
 );
 CREATE INDEX items_by_digest ON items (digest);
 CREATE INDEX removed_items ON items (removal) WHERE removal IS NOT NULL;
 CREATE INDEX offline_items ON items (id) WHERE offline;
 CREATE INDEX text_items ON items (id) WHERE NOT is_picture;
+CREATE INDEX items_by_pixels ON items (pixels) WHERE pixels IS NOT NULL;
+CREATE INDEX items_by_taken ON items (taken) WHERE taken IS NOT NULL;
+CREATE INDEX items_by_camera ON items (camera) WHERE camera IS NOT NULL;
+CREATE INDEX items_by_age ON items
+    (coalesce(taken, strftime('%Y-%m-%dT%H:%M:%S', mtime_ns / 1000000000, 'unixepoch')));
 
 CREATE TABLE captions (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -30,6 +43,15 @@ CREATE TABLE captions (
     origin TEXT NOT NULL
 );
 CREATE INDEX captions_by_item ON captions (item_id, position);
+
+CREATE TABLE wordings (item_id INTEGER PRIMARY KEY REFERENCES items ON DELETE CASCADE, wording TEXT NOT NULL);
+
+CREATE TABLE caption_claims (
+    item_id INTEGER PRIMARY KEY REFERENCES items ON DELETE CASCADE,
+    by_origin TEXT NOT NULL
+);
+
+CREATE TABLE caption_tables (path TEXT PRIMARY KEY, digest BLOB) WITHOUT ROWID;
 
 CREATE VIRTUAL TABLE words USING fts5 (name, captions, tokenize = 'ascii');
 

@@ -2,6 +2,8 @@
 
 import shlex
 import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -58,3 +60,16 @@ def test_a_read_only_collection_is_searched_but_not_changed(on_own_disk, trained
     )
     assert len(result.stdout.splitlines()) == 3
     assert result.returncode == 1 and "it is read-only" in result.stderr
+
+
+def test_a_read_only_collection_of_format_1_is_read_as_it_is(on_own_disk):
+    archive = Path(__file__).parents[1] / "formats" / "format1" / "collection.zip"
+    result = on_own_disk(
+        'mount -o remount,size=50m "$PWD"',
+        shlex.join([sys.executable, "-m", "zipfile", "-e", str(archive), "c"]),
+        'mount -o remount,ro "$PWD"',
+        f"{SPCMFH} search c --text 'edited by its owner' --top 1",
+        f"{SPCMFH} rescan c",
+    )
+    assert "coral.webp" in result.stdout
+    assert result.returncode == 1 and "c/collection.sqlite: it is read-only" in result.stderr

@@ -15,7 +15,7 @@ def run_sql(folder, sql):
 
 def test_a_newer_collection_is_refused_and_left_alone(tmp_path):
     Collection(tmp_path, create=True).close()
-    run_sql(tmp_path, "PRAGMA user_version = 2")
+    run_sql(tmp_path, "PRAGMA user_version = 3")
     before = (tmp_path / "collection.sqlite").read_bytes()
     with pytest.raises(SPCMFHError, match="newer version"):
         Collection(tmp_path, create=True)
