@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from spcmfh_app.cli.terminal import tell
 from spcmfh_app.errors import InputError
 from spcmfh_app.jobs import Job
 
@@ -104,6 +105,8 @@ def run(arguments: argparse.Namespace, job: Job) -> None:
     dataset = _load(arguments, job)
     report = evaluate(dataset, settings, job)
     print(output.as_json(report) if arguments.json else report.text(), flush=True)
+    for warning in report.warnings:
+        tell(f"Warning: {warning}")
     for path in filter(None, (arguments.csv, arguments.plot)):
         output.save_report(report, path)
     if arguments.export:
@@ -125,7 +128,7 @@ def _load(arguments: argparse.Namespace, job: Job) -> "Dataset":
         return collection_dataset(sources[0], job)
     files = open_feature_files(sources, job)
     if files.doubt and not assignments:
-        raise InputError(f"{files.doubt} Use --assign ARRAY=ROLE on {files.listing()}.")
+        raise InputError(files.refusal or f"{files.doubt} Use --assign ARRAY=ROLE on {files.listing()}.")
     return files.load(files.assign(assignments), job)
 
 

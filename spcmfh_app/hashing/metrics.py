@@ -23,6 +23,9 @@ class RetrievalScores:
     precision: np.ndarray  # at the rank where recall first reaches each of RECALL_LEVELS
     typical_rank: float  # the geometric mean of the ranks of the first relevant items
     n_unscored: int  # queries with no relevant item
+    chance: float  # the MAP to be expected of a random ranking
+    error: float  # the standard error of MAP's lead over chance
+    all_relevant: bool  # so that any ranking is perfect
 
 
 def score_retrieval(
@@ -55,7 +58,7 @@ def score_retrieval(
     query_words, database_words = _words(query_codes), _words(database_codes[shuffled])
     query_keys, database_keys = _label_keys(query_labels), _label_keys(database_labels[shuffled])
 
-    average_precisions, first_hits, curves = [], [], []
+    average_precisions, first_hits, curves, n_relevant = [], [], [], []
     step = max(1, _CHUNK_PAIRS // max(len(shuffled), 1))
     for start in range(0, len(query_codes), step):
         job.check()
@@ -69,17 +72,40 @@ def score_retrieval(
             counted = precisions if map_at is None else precisions[ranks <= map_at]
             average_precisions.append(counted.sum() / max(len(counted), 1))
             first_hits.append(ranks[0])
+            n_relevant.append(len(ranks))
             curves.append(precisions[np.ceil(RECALL_LEVELS * len(ranks) - 1e-9).astype(int) - 1])
 
     if not first_hits:
         raise InputError("No query has a relevant item in the database, so there is nothing to score.")
+    chances = _chance_precision(np.array(n_relevant), len(shuffled), map_at)
     return RetrievalScores(
         mean_average_precision=float(np.mean(average_precisions)),
         recall_at={k: float(np.mean(np.array(first_hits) <= k)) for k in recall_at},
         precision=np.mean(curves, axis=0),
         typical_rank=float(np.exp(np.mean(np.log(first_hits)))),
         n_unscored=len(query_codes) - len(first_hits),
+        chance=float(chances.mean()),
+        error=float(np.std(average_precisions - chances) / np.sqrt(len(chances))),
+        all_relevant=min(n_relevant) == len(shuffled),
     )
+
+
+def _chance_precision(n_relevant: np.ndarray, n_items: int, cut_off: int | None) -> np.ndarray:
+    """The expected average precision of a random ranking, for each query.
+
+    It is linear in the number of relevant items among the k ranks: the mean of 1 / rank for one, 1 for k.
+    """
+    k = min(cut_off or n_items, n_items)
+    counts, places = np.unique(n_relevant, return_inverse=True)
+    if k == n_items:
+        any_found = np.ones(len(counts))
+    else:
+        any_found = np.array(
+            [1 - np.maximum(1 - count / (n_items - np.arange(k)), 0).prod() for count in counts]
+        )
+    single = np.mean(1 / np.arange(1, k + 1))
+    further = counts * k / n_items - any_found
+    return (any_found * single + further * (1 - single) / max(k - 1, 1))[places]
 
 
 def _check(queries: np.ndarray, database: np.ndarray, query_labels: np.ndarray, labels: np.ndarray) -> None:

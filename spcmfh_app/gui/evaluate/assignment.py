@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidget
 from spcmfh_app.errors import InputError
 from spcmfh_app.gui.dialogs import Dialog
 from spcmfh_app.gui.widgets import combo, label, tooltip
-from spcmfh_app.sources.features import GROUPS, LABELS, Assignment, FeatureFiles, Role
+from spcmfh_app.sources.features import GROUPS, INDICES, LABELS, Assignment, FeatureFiles, Role
 
 _IGNORE = "ignore"
 _SPLITS = [("All items", "all"), ("Training", "train"), ("Queries", "query"), ("Database", "database")]
@@ -49,11 +49,17 @@ class AssignmentDialog(Dialog):
         table.setShowGrid(False)
         table.setStyleSheet("QTableView::item { padding: 2px 4px; }")
         table.verticalHeader().hide()
-        contents = [_IGNORE, "image", "text", *(role.content for role in start.values()), LABELS, GROUPS]
+        contents = [
+            _IGNORE,
+            "image",
+            "text",
+            *(role.content for role in start.values()),
+            LABELS,
+            GROUPS,
+            INDICES,
+        ]
         for row, array in enumerate(self._files.arrays):
-            for column, text in enumerate(
-                [array.name, f"{' × '.join(map(str, array.shape))}, {array.dtype}"]
-            ):
+            for column, text in enumerate([array.name, f"{array.extent}, {array.dtype}"]):
                 cell = QTableWidgetItem(text)
                 cell.setToolTip(tooltip(array.title))
                 table.setItem(row, column, cell)

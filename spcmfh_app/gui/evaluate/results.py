@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from spcmfh_app.gui.evaluate.curves import Curves
+from spcmfh_app.gui.messages import Banner
 from spcmfh_app.gui.widgets import ElidedLabel, button, column, combo, frame, row
 from spcmfh_app.workflows.evaluate import Report
 
@@ -31,6 +32,7 @@ class Results(QWidget):
         self.measure = combo("Measure", [(name, name) for name in report.measures])
         self.measure.currentIndexChanged.connect(self._fill_table)
         self.table, self.curves = self._blank_table(), Curves(report)
+        self.warnings = Banner()
         self.protocol = QPlainTextEdit(readOnly=True)
         self.protocol.setAccessibleName("Protocol")
         self.protocol.setAcceptDrops(False)  # drops are the window's
@@ -52,7 +54,7 @@ class Results(QWidget):
         body.setSizes([2600, 1000])
         bar = row(frame(segments, "segments"), self.measure, self.status, save, spacing=10)
         bar.setStretchFactor(self.status, 1)
-        layout = column(bar, body, spacing=10)
+        layout = column(bar, self.warnings, body, spacing=10)
         layout.setStretchFactor(body, 1)
         self.setLayout(layout)
 
@@ -60,6 +62,7 @@ class Results(QWidget):
         self.report = report
         self._fill_table()
         self.curves.show_report(report)
+        self.warnings.say("\n".join(report.warnings), warning=True)
         self.protocol.setPlainText(report.protocol)
 
     def selected(self) -> tuple[str, int]:
@@ -97,10 +100,7 @@ class Results(QWidget):
     def _fill_table(self) -> None:
         report, measure = self.report, self.measure.currentData()
         means = {
-            key: [
-                *(report.results[*key, task].mean(measure) for task in report.tasks),
-                report.mean(*key, measure),
-            ]
+            key: [report.over(*key, tasks).mean(measure) for tasks in report.columns().values()]
             for key in self._rows
         }
         for line, (key, texts) in enumerate(zip(self._rows, report.table(measure)[1:], strict=True)):

@@ -64,7 +64,9 @@ class EvaluateView(QWidget):
         )
 
     def _take_files(self, files: FeatureFiles) -> None:
-        if files.suggested is None:
+        if files.refusal:
+            self._session.report(InputError(files.refusal))
+        elif files.suggested is None:
             self._assign(files, files.guessed, files.doubt or "")
         else:
             self._load(files, files.suggested)

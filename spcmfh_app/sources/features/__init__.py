@@ -3,10 +3,11 @@
 from spcmfh_app.sources.features.arrays import StoredArray
 from spcmfh_app.sources.features.dataset import Dataset, Split
 from spcmfh_app.sources.features.files import SUFFIXES, FeatureFiles, open_feature_files
-from spcmfh_app.sources.features.roles import GROUPS, LABELS, SPLITS, Assignment, Role
+from spcmfh_app.sources.features.roles import GROUPS, INDICES, LABELS, SPLITS, Assignment, Role
 
 __all__ = [
     "GROUPS",
+    "INDICES",
     "LABELS",
     "SPLITS",
     "SUFFIXES",

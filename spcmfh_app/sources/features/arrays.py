@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -53,6 +53,17 @@ class StoredArray:
     def title(self) -> str:
         """How a message names it."""
         return self.file.name if self.name == self.file.stem else f"{self.name} in {self.file.name}"
+
+    @property
+    def extent(self) -> str:
+        return " × ".join(map(str, self.shape))
+
+    def squeezed(self) -> "StoredArray":
+        """A matrix with further axes of length 1, as a network's pooling layer leaves it, without them."""
+        shape = tuple(length for length in self.shape if length != 1)
+        if len(self.shape) < 3 or len(shape) not in (1, 2):
+            return self
+        return replace(self, shape=shape, reader=lambda: self.reader().squeeze())
 
     def read(self) -> Any:
         """A NumPy array or a SciPy sparse matrix."""

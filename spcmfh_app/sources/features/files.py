@@ -13,10 +13,13 @@ from spcmfh_app.jobs import Job
 from spcmfh_app.sources.features.arrays import MAX_ARRAYS, TEXT, StoredArray, reading
 from spcmfh_app.sources.features.assembly import assemble
 from spcmfh_app.sources.features.dataset import Dataset
+from spcmfh_app.sources.features.indices import split_from_indices
+from spcmfh_app.sources.features.labels import some_of
 from spcmfh_app.sources.features.layout import lay_out
-from spcmfh_app.sources.features.naming import guess_roles, split_named_in
+from spcmfh_app.sources.features.naming import split_named_in
 from spcmfh_app.sources.features.numpy_files import list_npy, list_npz
-from spcmfh_app.sources.features.roles import LABELS, Assignment, Role, modalities_of
+from spcmfh_app.sources.features.recognition import raw_material, recognise
+from spcmfh_app.sources.features.roles import INDICES, LABELS, Assignment, Role, modalities_of
 from spcmfh_app.sources.features.tables import list_table
 
 _HDF5_SUFFIXES = (".mat", ".h5", ".hdf5")
@@ -32,14 +35,18 @@ class FeatureFiles:
     """The arrays of one or more files. Either `suggested` assigns them, or `doubt` says why not.
 
     `guessed` holds the roles that the names suggest even then, as a start for the user to correct.
+    Where no assignment would help, `refusal` says so.
     """
 
     def __init__(self, arrays: Sequence[StoredArray], name: str) -> None:
         self.arrays = tuple(arrays)
         self.name = name
         self._by_name = {array.name: array for array in arrays}
-        self.guessed: Assignment = guess_roles(arrays)
-        self.doubt: str | None = self.problem_with(self.guessed) or self._unexplained()
+        found = recognise(arrays)
+        self.guessed: Assignment = found.roles
+        self._left_out = found.left_out
+        self.refusal = self._lacking_features()
+        self.doubt: str | None = self.refusal or self.problem_with(self.guessed) or self._unexplained()
         self.suggested: Assignment | None = None if self.doubt else self.guessed
 
     def problem_with(self, assignment: Assignment) -> str | None:
@@ -66,13 +73,40 @@ class FeatureFiles:
         """Read the assigned arrays, by default the suggested ones."""
         if assignment is None:
             if self.suggested is None:
-                raise InputError(f"{self.doubt} Assign the arrays yourself: {self.listing()}.")
+                raise InputError(
+                    self.refusal or f"{self.doubt} Assign the arrays yourself: {self.listing()}."
+                )
             assignment = self.suggested
         layout = lay_out(self._by_name, assignment, self.name)
         try:
-            return assemble(layout, modalities_of(assignment), self.name, job or Job())
+            dataset = assemble(layout, modalities_of(assignment), self.name, job or Job())
         except MemoryError as error:
             raise InputError(f"{self.name} does not fit in memory.") from error
+        unused = [f"{name} {reason}" for name, reason in self._left_out.items() if name not in assignment]
+        if unused:
+            dataset.notes = [f"Left out: {some_of(unused)}.", *dataset.notes]
+        lists = {
+            role.split: self._by_name[name] for name, role in assignment.items() if role.content == INDICES
+        }
+        if lists:
+            try:
+                dataset.split, notes = split_from_indices(lists, len(dataset))
+                dataset.notes = [*dataset.notes, *notes]
+            except InputError as error:  # a random split does not need them
+                dataset.split_fault = str(error)
+                dataset.notes = [*dataset.notes, f"The file's own split cannot be used: {error}"]
+        return dataset
+
+    def _lacking_features(self) -> str | None:
+        raw = [(array, kind) for array in self.arrays if (kind := raw_material(array))]
+        spare = [a for a in self.arrays if a.is_matrix and a.name not in (*self.guessed, *self._left_out)]
+        if not raw or len(modalities_of(self.guessed)) + len(spare) > 1:
+            return None
+        array, kind = max(raw, key=lambda entry: len(entry[0].shape))
+        return (
+            f"{array.title} {kind}, and a modality must be a matrix of features: extract one row of numbers "
+            "for each item, or add the pictures to a collection and evaluate that."
+        )
 
     def _unexplained(self) -> str | None:
         """An array with an entry per item and no role may be a modality, or the missing labels."""
@@ -81,13 +115,14 @@ class FeatureFiles:
         has_labels = any(role.content == LABELS for role in self.guessed.values())
         for array in self.arrays:
             could_be_labels = not has_labels and array.is_vector and array.dtype != TEXT
-            is_spare = array.name in self.guessed or split_named_in(array.name) not in (None, *layout)
+            is_known = array.name in self.guessed or array.name in self._left_out
+            is_spare = is_known or split_named_in(array.name) not in (None, *layout)
             if not is_spare and (array.is_matrix or could_be_labels) and counts & set(array.shape):
                 return f"{array.title} has an entry for each item, but its name does not say what it holds."
         return None
 
     def listing(self) -> str:
-        return ", ".join(f"{array.name} ({' × '.join(map(str, array.shape))})" for array in self.arrays)
+        return ", ".join(f"{array.name} ({array.extent})" for array in self.arrays)
 
 
 def open_feature_files(
@@ -120,7 +155,7 @@ def _arrays_of(path: Path, job: Job) -> list[StoredArray]:
         raise InputError(f"{path.name} holds more than {MAX_ARRAYS} arrays: save one matrix per modality.")
     if not arrays:
         raise InputError(f"{path.name} holds no arrays.")
-    return arrays
+    return [array.squeezed() for array in arrays]
 
 
 def _list(path: Path, job: Job) -> Iterator[StoredArray]:
@@ -159,7 +194,7 @@ def _named_apart(arrays: list[StoredArray]) -> list[StoredArray]:
 
 def _label_lists_beside(path: Path, arrays: list[StoredArray], job: Job) -> list[StoredArray]:
     """Lists that are named for a split of the file, and have a line for each of its items."""
-    roles = guess_roles(arrays)
+    roles = recognise(arrays).roles
     if any(role.content == LABELS for role in roles.values()):
         return []
     counts = {(roles[array.name].split, n) for array in arrays if array.name in roles for n in array.shape}

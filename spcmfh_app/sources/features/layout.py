@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from spcmfh_app.errors import InputError
 from spcmfh_app.sources.features.arrays import TEXT, StoredArray
-from spcmfh_app.sources.features.roles import GROUPS, Assignment, Role, modalities_of
+from spcmfh_app.sources.features.roles import GROUPS, INDICES, Assignment, Role, modalities_of
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,12 @@ def lay_out(arrays: Mapping[str, StoredArray], assignment: Assignment, source: s
             raise InputError(f"Both {rival.title} and {arrays[name].title} have the role {role}.")
         members[role.content] = arrays[name], role
 
+    # Row numbers point into the whole set, and have no entry per item.
+    listed = [members.pop(INDICES)[0] for members in by_split.values() if INDICES in members]
+    by_split = {split: members for split, members in by_split.items() if members}
+    if listed and set(by_split) - {"all"}:
+        raise InputError(f"{listed[0].title} holds row numbers, but the other arrays are split already.")
+
     if len(modalities := modalities_of(assignment)) < 2:
         found = f"only {modalities[0]}" if modalities else "none"
         raise InputError(f"Two or more modalities are needed, and {found} was found in {source}.")
@@ -49,7 +55,7 @@ def lay_out(arrays: Mapping[str, StoredArray], assignment: Assignment, source: s
         raise InputError(f"{whole.title} needs a split, as the other arrays have: train, query or database.")
     for split, members in by_split.items():
         for role in assignment.values():
-            if role.content not in members:
+            if role.content not in (*members, INDICES):
                 raise InputError(f"{source} has {role} but no {role.content}:{split}.")
 
     # The largest split is the least ambiguous, and tells the others how wide each array is.
@@ -73,6 +79,10 @@ def _check_fit(array: StoredArray, role: Role) -> None:
         raise InputError(f"{array.title} holds text, but the features of {role.content} must be numbers.")
     if role.content == GROUPS and not array.is_vector:
         raise InputError(f"{array.title} has the shape {array.shape}, but groups are one id per row.")
+    if role.content == INDICES and (not array.is_vector or array.dtype == TEXT):
+        raise InputError(f"{array.title} is not a list of row numbers.")
+    if role.content == INDICES and role.split == "all":
+        raise InputError(f"Say whose row numbers {array.title} holds: train, query or database.")
 
 
 def _ways(array: StoredArray, role: Role) -> list[Part]:

@@ -4,8 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from spcmfh_app.sources.features.arrays import StoredArray
 from spcmfh_app.sources.features.roles import GROUPS, LABELS, Role, modalities_of
 
@@ -38,6 +36,8 @@ _CONTENT_WORDS = _by_word(
     }
 ) | {"x": "image", "y": _Y}
 _NUMBERED_VIEW = re.compile(r"(?:x|v|view|views|fea|modality)(\d+)")
+_INDEX_WORDS = r"idx|idxs|ind|inds|index|indexes|indices|ix|id|ids|row|rows|mask|is|split"
+_INDEX_NAME = re.compile(rf"({_INDEX_WORDS})?({'|'.join(_SPLIT_WORDS)})({_INDEX_WORDS})?")
 
 
 def guess_roles(arrays: Sequence[StoredArray]) -> dict[str, Role]:
@@ -51,15 +51,10 @@ def guess_roles(arrays: Sequence[StoredArray]) -> dict[str, Role]:
         if role.content == _Y:
             roles[name] = replace(role, content=LABELS if beside_two or by_name[name].is_vector else "text")
 
-    # Some files carry the whole set next to its parts, and some carry the labels once per modality.
+    # Some files carry the whole set next to its parts.
     if any(role.is_modality and role.split == "query" for role in roles.values()):
         roles = {name: role for name, role in roles.items() if role.split != "all"}
-    kept: dict[str, Role] = {}
-    for name, role in roles.items():
-        rivals = [by_name[other] for other, taken in kept.items() if taken == role and not role.is_modality]
-        if not any(np.array_equal(rival.read(), by_name[name].read()) for rival in rivals):
-            kept[name] = role
-    return kept
+    return roles
 
 
 def split_named_in(name: str) -> str | None:
@@ -68,6 +63,22 @@ def split_named_in(name: str) -> str | None:
 
 def content_named_in(name: str) -> str | None:
     return _known(_words(name))
+
+
+def indices_named_in(name: str) -> str | None:
+    """The split whose rows an array such as `ind_train`, `testIdx` or `split.query` lists."""
+    words = _words(name)
+    matches = [match for word in words if (match := _INDEX_NAME.fullmatch(word))]
+    if not matches:
+        return None
+    says_so = any(matches[0].group(1, 3)) or any(re.fullmatch(_INDEX_WORDS, word) for word in words)
+    split = _SPLIT_WORDS[matches[0][2]]
+    is_bare = words[-1] == matches[0][0] and len(_words(re.split(r"[./]", name)[-1])) == 1
+    return split if (says_so or is_bare) and split not in ("all", _UNUSED_SPLIT) else None
+
+
+def name_less_split(name: str) -> list[str]:
+    return [word for word in _words(name) if word not in _SPLIT_WORDS]
 
 
 def _role_of(array: StoredArray) -> Role | None:
@@ -84,7 +95,7 @@ def _role_of(array: StoredArray) -> Role | None:
 
 def _content_of(array: StoredArray) -> str | None:
     parts = re.split(r"[./]", array.name)
-    leaf = [word for word in _words(parts[-1]) if word not in _SPLIT_WORDS]
+    leaf = name_less_split(parts[-1])
     if cell := re.search(r"\{(\d+)\}$", array.name):
         holds_labels = _known(leaf) == LABELS or (_known(leaf) == _Y and array.is_vector)
         return LABELS if holds_labels else f"view {cell[1]}"

@@ -8,6 +8,7 @@ from spcmfh_app.errors import InputError
 
 LABELS = "labels"
 GROUPS = "groups"
+INDICES = "indices"  # the row numbers of one split
 SPLITS = ("all", "train", "query", "database")
 
 _SPLIT_NAMES = {split: split for split in SPLITS} | {"test": "query", "db": "database"}
@@ -16,7 +17,7 @@ _LAYOUTS = ("rows", "columns")
 
 @dataclass(frozen=True)
 class Role:
-    content: str  # LABELS, GROUPS, or the name of a modality
+    content: str  # LABELS, GROUPS, INDICES, or the name of a modality
     split: str = "all"
     samples_in: str | None = None  # "rows" or "columns"; None lets the shapes decide
 
@@ -37,7 +38,7 @@ class Role:
 
     @property
     def is_modality(self) -> bool:
-        return self.content not in (LABELS, GROUPS)
+        return self.content not in (LABELS, GROUPS, INDICES)
 
     def __str__(self) -> str:
         split = None if self.split == "all" else self.split
@@ -56,6 +57,6 @@ def modalities_of(assignment: Assignment) -> list[str]:
 
 def _not_a_role(text: str) -> InputError:
     return InputError(
-        f"'{text}' is not a role: write a modality's name, labels or groups, "
+        f"'{text}' is not a role: write a modality's name, labels, groups or indices, "
         "then if needed :train, :query or :database, and :rows or :columns."
     )

@@ -12,7 +12,7 @@ from spcmfh_app.errors import InputError
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources.features.arrays import SINGLE_PRECISION_VALUES, StoredArray
 from spcmfh_app.sources.features.cells import Lines, is_number
-from spcmfh_app.sources.features.naming import content_named_in
+from spcmfh_app.sources.features.naming import content_named_in, indices_named_in
 from spcmfh_app.sources.features.roles import GROUPS, LABELS
 from spcmfh_app.sources.text import clean_caption
 
@@ -35,6 +35,9 @@ class _Columns:
 def list_table(path: Path, job: Job) -> Iterator[StoredArray]:
     """One matrix, and a vector for a column of labels or of groups. A .list file holds labels only."""
     lines = Lines.read(path)
+    if indices_named_in(path.stem) and (numbers := _row_numbers(lines)) is not None:
+        yield StoredArray.holding(path.stem, numbers, path)
+        return
     is_list = path.suffix.lower() == ".list"
     columns = _find_columns(lines, path, holds_labels=is_list or content_named_in(path.stem) == LABELS)
     matrix, texts = _read_rows(lines, columns, path, job)
@@ -50,6 +53,19 @@ def list_table(path: Path, job: Job) -> Iterator[StoredArray]:
         is_alone = len(found) == 1 and not matrix.size
         name = path.stem if is_alone and content == LABELS else f"{path.stem}.{content}"
         yield StoredArray.holding(name, values, path, is_label_list=content == LABELS, row_ids=row_ids)
+
+
+def _row_numbers(lines: Lines) -> np.ndarray | None:
+    """One line or one column of distinct whole numbers, which elsewhere would be headings or ids."""
+    rows = [cells for _, cells in lines.rows(0, 2)]
+    if len(rows) > 1 and len(rows[1]) > 1:
+        return None
+    cells = [cell for _, row in lines.rows() for cell in row]
+    cells = cells if is_number(cells[0]) else cells[1:]
+    if not cells or not all(map(is_number, cells)):
+        return None
+    numbers = _vector(cells)
+    return numbers if len(np.unique(numbers)) == len(numbers) else None
 
 
 def _find_columns(lines: Lines, path: Path, holds_labels: bool) -> _Columns:

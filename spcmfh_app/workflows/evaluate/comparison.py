@@ -13,9 +13,10 @@ from spcmfh_app.workflows.evaluate.folds import database_rows, draw_split
 from spcmfh_app.workflows.evaluate.methods import METHODS
 from spcmfh_app.workflows.evaluate.protocol import describe_protocol
 from spcmfh_app.workflows.evaluate.report import CURVE_RANKS, Report, Result
-from spcmfh_app.workflows.evaluate.scoring import Scorer
+from spcmfh_app.workflows.evaluate.scoring import Scorer, Task, tasks_of
 from spcmfh_app.workflows.evaluate.settings import Settings
 from spcmfh_app.workflows.evaluate.training import Trainer
+from spcmfh_app.workflows.evaluate.warnings import data_warnings, score_warnings
 
 STAGE = "Training and scoring"
 
@@ -36,7 +37,7 @@ def evaluate_databases(
         replace(settings, joint=joint, unseen=unseen).resolved_for(dataset) for joint, unseen in databases
     ]
     scorer = Scorer(dataset, job)
-    names = dataset.view_names
+    names, about_data = dataset.view_names, data_warnings(dataset)
     scores: list[dict[tuple[str, int, str], list[RetrievalScores]]] = [defaultdict(list) for _ in kinds]
     tuned: dict[str, list[dict[str, float]]] = defaultdict(list)
     done, total = 0, settings.runs * len(settings.methods) * len(settings.bits)
@@ -63,8 +64,8 @@ def evaluate_databases(
                         map_at=kind.map_at,
                         recall_at=(*kind.recall_at, *CURVE_RANKS),
                     )
-                    for (source, target), score in by_task.items():
-                        gathered[method, n_bits, f"{names[source]} → {names[target]}"].append(score)
+                    for task, score in by_task.items():
+                        gathered[method, n_bits, _title(names, task)].append(score)
                 done += 1
                 job.progress(STAGE, done, total)
 
@@ -74,8 +75,14 @@ def evaluate_databases(
             n_unscored = max(score.n_unscored for runs in gathered.values() for score in runs)
             protocol = describe_protocol(dataset, scorer.items, so_far, split, tuned, n_unscored)
             results = {key: Result.of(runs, so_far) for key, runs in gathered.items()}
-            reports.append(
-                Report(so_far, list(dict.fromkeys(task for *_, task in results)), results, protocol)
-            )
+            views = {
+                _title(names, task): (names[task[0]], names[task[1]])
+                for task in tasks_of(dataset, kind.by_item)
+            }
+            reports.append(Report(so_far, views, results, protocol, [*about_data, *score_warnings(gathered)]))
         job.publish(reports[0])
     return reports
+
+
+def _title(view_names: Sequence[str], task: Task) -> str:
+    return " → ".join(view_names[view] for view in task)

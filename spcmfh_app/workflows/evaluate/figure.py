@@ -23,7 +23,7 @@ def save_figure(report: Report, path: Path) -> None:
     width = _PANEL_INCHES[0] * len(tasks)
     caption = [
         part
-        for line in report.protocol.splitlines()
+        for line in report.caption.splitlines()
         for part in textwrap.wrap(line, int(width * _LETTERS_PER_INCH), subsequent_indent="    ")
     ]
     heights = [_PANEL_INCHES[1] * (1 + len(lengths)) + 0.5, _LINE_INCHES * (len(caption) + 1)]

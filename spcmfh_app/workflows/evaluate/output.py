@@ -61,7 +61,7 @@ def export_trained(dataset: Dataset, settings: Settings, path: Path, job: Job) -
 
 
 def _save_table(report: Report, path: Path) -> None:
-    protocol = report.protocol.replace("\n", " ")
+    protocol = report.caption.replace("\n", " ")
     write_csv(
         path,
         ["method", "bits", "task", "measure", "mean", "std", "runs", "protocol"],

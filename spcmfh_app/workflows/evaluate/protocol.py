@@ -61,6 +61,7 @@ def describe_protocol(
         f"{runs}, seed {settings.seed}.",
     ]
     lines += [_method(METHODS[name], dataset, settings, tuned[name]) for name in settings.methods]
+    lines += [f"Note: {note}" for note in dataset.notes]
     return "\n".join([*lines, *_scale_warning(dataset, settings, split)])
 
 

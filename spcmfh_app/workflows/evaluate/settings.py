@@ -56,7 +56,9 @@ class Settings:
         if relevance == "item" and self.joint:
             raise InputError("Joint codes need relevance by labels: an item's joint code contains the query.")
         if self.split == "file" and dataset.split is None:
-            raise InputError(f"{dataset.name} has no queries of its own: use a random split.")
+            raise InputError(
+                dataset.split_fault or f"{dataset.name} has no queries of its own: use a random split."
+            )
         methods = tuple(dict.fromkeys(self.methods or default_methods(dataset)))
         check_methods(methods, self.parameters, dataset)
         recall_at = self.recall_at or ((1, 10) if relevance == "item" else ())

@@ -26,7 +26,7 @@ HOLED = np.where(np.arange(60)[:, None] == 41, np.nan, TEXTS)
         ({"LAll": CLASSES + 0.5}, "LAll in a.mat cannot be labels"),
         ({"LAll": TEXTS}, "LAll in a.mat cannot be labels"),
         ({"YAll": TEXTS * 1j}, "YAll in a.mat holds complex128"),
-        ({"YAll": np.ones((60, 2, 2))}, "only image was found in a.mat"),
+        ({"YAll": np.ones((60, 2, 2))}, "YAll in a.mat has 3 dimensions"),
     ],
 )
 def test_a_faulty_array_is_named(tmp_path, changes, message):
