@@ -1,6 +1,9 @@
-"""Synthetic image-tag pairs with the shape of NUS-WIDE: word counts, tags and several labels each."""
+"""Synthetic data: image-tag pairs with the shape of NUS-WIDE, and articles in several languages."""
+
+from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 N_CLASSES = 10
 IMAGE_WORDS, TAGS = 500, 1000
@@ -37,6 +40,31 @@ def clustered_pairs(n_pairs: int, seed: int = 0) -> tuple[list[np.ndarray], np.n
         images[rows] = _unit(counts(0.4 * hidden, loadings[0], _WORDS_PER_IMAGE))
         tags[rows] = _unit(counts(1.2 * hidden, loadings[1], _TAGS_PER_ITEM) > 0)
     return [images, tags], labels
+
+
+def word_counts(
+    n_items: int, widths: Sequence[int], n_classes: int = 6, seed: int = 0
+) -> tuple[list[sparse.csr_array], np.ndarray]:
+    """Sparse counts in a vocabulary per view, and a class per item.
+
+    Common words fill most of an article. The rest follow its class, and stories that cut across the classes.
+    """
+    rng = np.random.default_rng(seed)
+    classes = rng.integers(n_classes, size=n_items)
+    n_stories = 10 * n_classes
+    is_typical = rng.random(n_items) < 0.6
+    stories = np.where(
+        is_typical, 10 * classes + rng.integers(10, size=n_items), rng.integers(n_stories, size=n_items)
+    )
+    lengths = rng.lognormal(4.0, 0.7, n_items)
+    views = []
+    for width in widths:
+        common = 1 / np.arange(5, width + 5)
+        by_class, by_story = (rng.dirichlet(np.full(width, 0.02), count) for count in (n_classes, n_stories))
+        rates = 0.75 * common / common.sum() + 0.05 * by_class[classes] + 0.2 * by_story[stories]
+        bursts = rng.gamma(0.5, 2, rates.shape)
+        views.append(sparse.csr_array(rng.poisson(lengths[:, None] * rates * bursts).astype(np.float64)))
+    return views, classes
 
 
 def _unit(rows: np.ndarray) -> np.ndarray:
