@@ -29,8 +29,8 @@ class Alignment:
     def of(cls, views: Sequence[np.ndarray], n_bits: int, rng: np.random.Generator, job: Job) -> "Alignment":
         """Takes rows of length 1. A view may have few rows, or none."""
         width = views[0].shape[1]
-        # As if one more row lay at the origin, so that a lone row is not centred away.
-        means = [rows.sum(axis=0, dtype=np.float64) / (len(rows) + 1) for rows in views]
+        # A little short of the mean, so that a lone row is not centred away.
+        means = [rows.sum(axis=0, dtype=np.float64) / (len(rows) + 0.05) for rows in views]
         # The fewer the rows, the more is kept of directions that they happen not to use.
         spread = np.eye(width) / (width + 4 * sum(map(len, views)))
         for rows, mean in zip(views, means, strict=True):

@@ -22,7 +22,7 @@ def nearest(hasher, queries, view, database):
     return np.bitwise_count(differing).sum(axis=2).argmin(axis=1)
 
 
-@pytest.mark.parametrize(("n_pictures", "n_bits"), [(1, 1024), (3, 1024), (200, 256)])
+@pytest.mark.parametrize(("n_pictures", "n_bits"), [(3, 1024), (200, 256)])
 def test_unpaired_rows_give_codes_that_find_their_partners(n_pictures, n_bits):
     pictures, texts = two_cones(n_pictures)
     other_texts = two_cones(90, seed=1)[1]
@@ -30,6 +30,11 @@ def test_unpaired_rows_give_codes_that_find_their_partners(n_pictures, n_bits):
     own = np.arange(n_pictures)
     assert np.mean(nearest(hasher, texts, 1, pictures) == own) > 0.95
     assert np.mean(nearest(hasher, pictures, 0, np.vstack([texts, other_texts])) == own) > 0.95
+
+
+def test_a_lone_picture_is_not_centred_away():
+    picture, texts = np.eye(8)[[2]], np.eye(8)
+    assert nearest(AlignedHasher(random_state=0).fit([picture, texts]), picture, 0, texts) == [2]
 
 
 def test_the_length_of_a_vector_does_not_matter(tmp_path):
