@@ -51,6 +51,7 @@ class HashFunction:
     kernel_gamma: float = 0.0
     feedback: np.ndarray | None = None  # (bits, bits): see `rounding`
     unit_input: bool = False
+    scale: np.ndarray | None = None  # (d,): multiplies each feature after centring
 
     @property
     def n_features(self) -> int:
@@ -72,6 +73,8 @@ class HashFunction:
         if self.square_root:
             rows = np.sign(rows) * np.sqrt(np.abs(rows))
         rows = rows - self.mean
+        if self.scale is not None:
+            rows = rows * self.scale
         return unit_rows(rows) if self.unit_length else rows
 
     def project(self, features: Any) -> np.ndarray:
