@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spcmfh_app.library.database import LISTED, Database, id_list, integers
+from spcmfh_app.library.feature_blobs import compact_blob, exact_blob, from_blob
 
-_FEATURE = np.dtype("<f2")
 _CODES_PER_QUERY = 50_000
 
 
@@ -27,6 +27,7 @@ class Vectors:
     _key: str
     _present: str  # selects the ids of what is not removed
     _extra_columns: tuple[str, ...] = ()
+    _blob = staticmethod(exact_blob)
 
     def __init__(self, database: Database) -> None:
         self._db = database
@@ -47,9 +48,7 @@ class Vectors:
     def features(self, encoder: str, ids: Iterable[int]) -> dict[int, np.ndarray]:
         table = f"{self._kind}_features"
         select = f"SELECT {self._key}, vector FROM {table} WHERE encoder = ? AND {self._key} IN {LISTED}"
-        return {
-            key: np.frombuffer(blob, _FEATURE) for key, blob in self._db.rows(select, encoder, id_list(ids))
-        }
+        return {key: from_blob(blob) for key, blob in self._db.rows(select, encoder, id_list(ids))}
 
     def put_features(self, encoder: str, ids: Sequence[int], rows: Iterable[np.ndarray]) -> None:
         """Skips a caption that was deleted in the meantime."""
@@ -57,7 +56,7 @@ class Vectors:
         with self._db.writing():
             self._db.run_many(
                 f"INSERT OR REPLACE INTO {self._kind}_features SELECT id, ?, ? FROM {owners} WHERE id = ?",
-                ((encoder, row.astype(_FEATURE).tobytes(), key) for key, row in zip(ids, rows, strict=True)),
+                ((encoder, self._blob(row), key) for key, row in zip(ids, rows, strict=True)),
             )
 
     def code_table(self, model_id: int, n_bits: int) -> CodeTable:
@@ -117,6 +116,7 @@ class CaptionVectors(Vectors):
     _kind, _key = "caption", "caption_id"
     _present = "SELECT id FROM captions WHERE item_id NOT IN (SELECT id FROM items WHERE removal IS NOT NULL)"
     _extra_columns = ("item_id", "text_key")
+    _blob = staticmethod(compact_blob)  # at five to a picture, exact ones would be a third of a collection
 
     def put_codes(self, model_id: int, texts: dict[int, str], codes: np.ndarray) -> None:
         rows = [
