@@ -21,6 +21,11 @@ def home_folder() -> Path:
     return Path(os.environ.get("SPCMFH_HOME") or platformdirs.user_data_dir("spcmfh", appauthor=False))
 
 
+def collections_folder() -> Path:
+    """Where new collections go. Not Documents, which is often synced or on a network share."""
+    return home_folder() / "Collections"
+
+
 def cache_folder() -> Path:
     """What only saves time, and may be deleted."""
     chosen = os.environ.get("SPCMFH_HOME")

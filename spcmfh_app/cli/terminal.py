@@ -5,11 +5,13 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from spcmfh_app.cli.streams import is_closed_pipe
 from spcmfh_app.errors import Cancelled, DownloadError, SPCMFHError, os_error_sentence
 from spcmfh_app.jobs import Job, Progress
+from spcmfh_app.library.places import caution
 from spcmfh_app.logs import log_file, start_log
 
 # A caption must not move the cursor, recolour the terminal or start a new row.
@@ -57,6 +59,7 @@ def run_command(command: Callable[[Namespace, Job], None], arguments: Namespace)
     start_log()
     job = Job(on_progress=_bars.show)
     try:
+        _warn_of_place(getattr(arguments, "collection", None))
         command(arguments, job)
         sys.stdout.flush()
     except (KeyboardInterrupt, Cancelled):
@@ -72,6 +75,12 @@ def run_command(command: Callable[[Namespace, Job], None], arguments: Namespace)
     finally:
         _bars.close()
     return 0
+
+
+def _warn_of_place(collection: Path | None) -> None:
+    """Once, when a collection is about to be made."""
+    if collection and not os.path.exists(collection) and (warning := caution(collection)):
+        tell(f"{collection}: {warning}")
 
 
 def _explain(error: Exception) -> str:

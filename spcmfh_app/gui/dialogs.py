@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QLayout, QMessageBox, QPushButton, QWidget
 
 from spcmfh_app.errors import DownloadError, SPCMFHError, os_error_sentence
@@ -63,12 +63,6 @@ class Dialog(QDialog):
         buttons = row(None, *([button("Cancel", self.reject)] if cancel else []), main)
         self.setLayout(column(*content, buttons, spacing=12, margin=18))
         return main
-
-
-def documents_folder() -> Path:
-    return Path(
-        QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation) or Path.home()
-    )
 
 
 def file_filter(name: str, suffixes: Iterable[str]) -> str:

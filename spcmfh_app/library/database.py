@@ -12,10 +12,12 @@ import numpy as np
 from spcmfh_app.errors import InputError, SPCMFHError
 from spcmfh_app.files import replacing
 from spcmfh_app.library.paths import storable
+from spcmfh_app.library.places import caution
 
 FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"SPCM")
 _WAIT_SECONDS = 60
+_PAGE_BYTES = 2**16  # SQLite's largest. With less, thumbnails leave up to a third of each page empty
 
 # A parameter made by `id_list`, for `WHERE id IN`. SQLite limits the number of plain parameters.
 LISTED = "(SELECT value FROM json_each(?))"
@@ -32,12 +34,14 @@ def integers(joined: str | None) -> np.ndarray:
 
 def create_database(path: Path) -> None:
     script = Path(__file__).with_name("schema.sql").read_text(encoding="utf-8")
+    journal = "DELETE" if caution(path.parent) else "WAL"
     with _explained(path), replacing(path, overwrite=False) as scratch:
         connection = sqlite3.connect(scratch)
         try:
             connection.executescript(
-                f"PRAGMA page_size = 16384; BEGIN; {script} PRAGMA application_id = {_APPLICATION_ID};"
-                f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT; PRAGMA journal_mode = WAL;"
+                f"PRAGMA page_size = {_PAGE_BYTES}; BEGIN; {script}"
+                f"PRAGMA application_id = {_APPLICATION_ID};"
+                f"PRAGMA user_version = {FORMAT_VERSION}; COMMIT; PRAGMA journal_mode = {journal};"
             )
         finally:
             connection.close()
@@ -68,8 +72,14 @@ class Database:
             f"{address}?{options}", _WAIT_SECONDS, uri=True, isolation_level=None, check_same_thread=False
         )
         try:
+            if options == "mode=rw" and caution(self._file.parent):
+                _leave_write_ahead_log(f"{address}?{options}")
             self._check_format()
-            self._connection.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = NORMAL;")
+            has_log = self._connection.execute("PRAGMA journal_mode").fetchone() == ("wal",)
+            self._connection.executescript(
+                f"PRAGMA foreign_keys = ON; PRAGMA synchronous = {'NORMAL' if has_log else 'FULL'};"
+                "PRAGMA cache_size = -8192; PRAGMA wal_autocheckpoint = 256;"
+            )
         except BaseException:
             self._connection.close()
             raise
@@ -165,6 +175,17 @@ class Database:
     def outside_changes(self) -> int:
         """Differs from its last value once another connection has written."""
         return self.value("PRAGMA data_version")
+
+
+def _leave_write_ahead_log(address: str) -> None:
+    """Its index is shared memory, which other machines do not see. An exclusive lock needs no index.
+
+    While the file is in use or read-only, this waits for a later opening.
+    """
+    with suppress(sqlite3.Error), closing(sqlite3.connect(address, timeout=0, uri=True)) as connection:
+        connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+        if connection.execute("PRAGMA application_id").fetchone() == (_APPLICATION_ID,):
+            connection.execute("PRAGMA journal_mode = DELETE")
 
 
 class ReadOnlyError(SPCMFHError):

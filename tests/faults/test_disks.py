@@ -36,7 +36,12 @@ def on_own_disk(tmp_path):
 def test_a_full_disk_is_named_and_add_resumes_once_there_is_room(on_own_disk, tmp_path):
     copy_sample(tmp_path / "photos", 60)
     add = f"{SPCMFH} add c {shlex.quote(str(tmp_path / 'photos'))} --classic"
-    result = on_own_disk(f"{add} && exit 98", 'mount -o remount,size=50m "$PWD"', f"{add} && {SPCMFH} list c")
+    result = on_own_disk(
+        'mount -o remount,size=6m "$PWD"',
+        f"{add} && exit 98",
+        'mount -o remount,size=50m "$PWD"',
+        f"{add} && {SPCMFH} list c",
+    )
     assert "the disk is full" in result.stderr and "Traceback" not in result.stderr
     assert (result.returncode, len(result.stdout.splitlines())) == (0, 60)
 

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from spcmfh_app.gui import widgets
+from spcmfh_app.gui.flows import opening
 from spcmfh_app.gui.garbage import Collector
 
 
@@ -36,3 +37,14 @@ def test_the_key_marked_delete_removes_on_a_mac(qtbot, monkeypatch):
     qtbot.keyClick(owner, Qt.Key.Key_Backspace)
     qtbot.keyClick(owner, Qt.Key.Key_Backspace, Qt.KeyboardModifier.ControlModifier)
     assert len(removed) == 2
+
+
+def test_a_new_collection_is_kept_out_of_synced_folders(start, home, tmp_path):
+    app, synced = start(), str(tmp_path / "OneDrive" / "Documents")
+    app.session.settings.setValue("location", synced)
+    opening.new_collection(app.session)
+    assert app.dialog().location.text() == str(home / "Collections") and "synced" not in app.text()
+    app.dialog().location.setText(synced)
+    assert "synced" in app.text()
+    app.click("Create")
+    assert app.session.collection.database.value("PRAGMA journal_mode") == "delete"

@@ -14,6 +14,8 @@ from spcmfh_app.gui import dialogs
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.widgets import button, label, row
 from spcmfh_app.library.collection import is_collection
+from spcmfh_app.library.places import caution
+from spcmfh_app.locations import collections_folder
 from spcmfh_app.workflows.sample import prepare_sample, sample_folder
 
 _UNFIT_IN_NAMES = '<>:"/\\|?*'
@@ -29,7 +31,7 @@ def open_collection(session: Session, folder: str | Path, *, create: bool = Fals
 
 
 def choose_collection(session: Session) -> None:
-    start = str(session.settings.value("location", ""))
+    start = str(session.settings.value("location", str(collections_folder())))
     dialogs.choose_folder(
         session.window, "Open a collection", lambda path: open_collection(session, path), start
     )
@@ -56,7 +58,8 @@ class NewCollectionDialog(dialogs.Dialog):
     def __init__(self, session: Session, name: str, then: Callable[[], object] | None) -> None:
         super().__init__(session.window, "New collection")
         self._session, self._then = session, then
-        location = str(session.settings.value("location", str(dialogs.documents_folder() / "SPCMFH")))
+        last = str(session.settings.value("location", ""))
+        location = last if last and not caution(last) else str(collections_folder())
         names = (name if n == 1 else f"{name} {n}" for n in count(1))
         self.name = QLineEdit(
             next(free for free in names if not os.path.exists(os.path.join(location, free)))
@@ -64,6 +67,8 @@ class NewCollectionDialog(dialogs.Dialog):
         self.location = QLineEdit(location)
         self.location.setAccessibleName("Keep it in")
         self._problem = label(role="warning", wrap=True)
+        self.location.textChanged.connect(self._warn_of_place)
+        self._warn_of_place()
         browse = button("Choose…", lambda: dialogs.choose_folder(self, "Keep it in", self.location.setText))
         form = QFormLayout()
         form.addRow("&Name", self.name)
@@ -72,6 +77,9 @@ class NewCollectionDialog(dialogs.Dialog):
         self.lay_out(label(about, "muted", wrap=True), form, self._problem, confirm="Create")
         self.name.selectAll()
         self.setMinimumWidth(560)
+
+    def _warn_of_place(self) -> None:
+        self._problem.setText(caution(os.path.expanduser(self.location.text().strip())) or "")
 
     def accept(self) -> None:
         name, location = self.name.text().strip(), os.path.expanduser(self.location.text().strip())
