@@ -9,7 +9,10 @@ class FoundPicture:
     size: int
     mtime_ns: int
     sidecars: tuple[str, ...] = ()
-    sidecar_stamp: str = ""  # changes when a sidecar appears, goes or changes
+    sidecar_stamp: str = ""  # changes when a sidecar appears, goes or changes, and with `encoding`
+    ctime_ns: int = 0  # shows an edit by a program that keeps the file's date
+    encoding: str | None = None  # the user's choice for text that is not Unicode
+    raw: str | None = None  # the RAW file of the same shot
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +20,8 @@ class FoundText:
     path: str
     size: int
     mtime_ns: int
+    ctime_ns: int = 0
+    encoding: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +48,7 @@ class UnmatchedRow:
     line: int  # in a JSON document, the number of the record
     name: str
     reason: str
+    captions: tuple[str, ...] = ()
 
 
 @dataclass
@@ -66,3 +72,6 @@ class Survey:
     tables: list[CaptionTable] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # What may still hold all that it held, but could not be listed or read. Each is in `skipped` too.
+    unreachable: list[Skipped] = field(default_factory=list)
+    excluded: list[str] = field(default_factory=list)  # files and folders that are left out on purpose

@@ -2,12 +2,13 @@
 
 import os
 import stat
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from spcmfh_app.errors import describe_os_error
+from spcmfh_app.errors import InputError, describe_os_error
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources import names
 from spcmfh_app.sources.folders.walk import Walker
@@ -52,31 +53,73 @@ def survey(
     use_captions: bool = True,
     choices: Mapping[str, TableChoice] | None = None,
     known_pictures: Callable[[], Iterable[str]] = tuple,
+    exclude: Sequence[str] = (),
+    encoding: str | None = None,
+    strict: bool = True,
     job: Job | None = None,
 ) -> Survey:
     """Find the pictures, texts and caption tables in `sources`, and match the tables' rows to pictures.
 
     `caption_file` replaces the tables found in folders. `choices` is keyed by a table's path.
     `known_pictures` gives the paths already in the collection, which rows may name too.
-    Raises `InputError` for a source that does not exist, or a fault in a table that the user gave.
+    `exclude` holds patterns as in `.gitignore`, and `encoding` is that of all text that is not Unicode.
+    A source that does not exist, or a fault in a table that the user gave, raises `InputError` if `strict`,
+    and is otherwise listed as unreachable. Paths that are not valid Unicode keep their surrogate escapes.
     """
     job = job or Job()
-    walker = Walker(job, with_sidecars=use_captions)
+    if encoding:
+        _check_encoding(encoding)
+    walker = Walker(job, with_sidecars=use_captions, exclude=exclude, encoding=encoding)
     found = Survey()
-    given = _add_sources(sources, walker, found, use_captions)
+    statuses = {}
+    for path in sorted({os.path.abspath(source) for source in sources}, key=names.natural_key):
+        with _unless_unreadable(path, found, strict):
+            statuses[path] = _status(path)
+    given = _add_sources(statuses, walker, found, use_captions, encoding)
     if use_captions:
         absolute = {os.path.abspath(path): choice for path, choice in (choices or {}).items()}
-        reader = _TableReader(found, walker, given.folders, absolute, known_pictures, job)
+        reader = _TableReader(found, walker, given.folders, absolute, encoding, known_pictures, strict, job)
         _read_documents(found, walker, reader, given, os.path.abspath(caption_file) if caption_file else None)
     found.pictures = walker.pictures
-    found.skipped = sorted(
-        {*found.skipped, *walker.skipped}, key=lambda s: (names.natural_key(s.path), s.reason)
-    )
-    for kind, suffixes in (("RAW", names.RAW_SUFFIXES), ("video", names.VIDEO_SUFFIXES)):
-        if count := sum(walker.other_suffixes[suffix] for suffix in suffixes):
-            files = f"{count:,} {kind} file was" if count == 1 else f"{count:,} {kind} files were"
-            found.notes.append(f"{files} left out, as such files cannot be read.")
+    found.excluded = list(dict.fromkeys(walker.excluded + found.excluded))
+    found.unreachable = list(dict.fromkeys(walker.unreachable + found.unreachable))
+    skipped = {*found.skipped, *walker.skipped, *found.unreachable}
+    found.skipped = [
+        Skipped(printable(skip.path), printable(skip.reason))
+        for skip in sorted(skipped, key=lambda skip: (names.natural_key(skip.path), skip.reason))
+    ]
+    found.notes = [printable(note) for note in (*found.notes, *_notes_on_walk(walker))]
     return found
+
+
+def _check_encoding(encoding: str) -> None:
+    try:
+        b"a".decode(encoding, "ignore")
+    except (LookupError, ValueError) as error:
+        raise InputError(f"“{encoding}” is not the name of an encoding.") from error
+
+
+@contextmanager
+def _unless_unreadable(path: str, found: Survey, strict: bool) -> Iterator[None]:
+    try:
+        yield
+    except UnreadableError as error:
+        if strict:
+            raise
+        found.unreachable.append(Skipped(path, error.reason))
+
+
+def _notes_on_walk(walker: Walker) -> Iterator[str]:
+    for kind, count in sorted(walker.unread_kinds.items()):
+        yield f"{_were(count, f'{kind} file')} left out, as such files cannot be read."
+    if paths := walker.thumbnails:
+        yield f"{_were(len(paths), 'thumbnail')} left out for the original, such as {paths[0]}."
+    if paths := walker.marked_folders:
+        yield f"{_were(len(paths), 'folder')} left out for holding a .nomedia file, such as {paths[0]}."
+
+
+def _were(count: int, thing: str) -> str:
+    return f"1 {thing} was" if count == 1 else f"{count:,} {thing}s were"
 
 
 @dataclass
@@ -88,10 +131,14 @@ class _Given:
     texts: list[FoundText] = field(default_factory=list)
 
 
-def _add_sources(sources: Sequence[Path], walker: Walker, found: Survey, use_captions: bool) -> _Given:
-    paths = sorted({os.path.abspath(source) for source in sources}, key=names.natural_key)
-    statuses = {path: _status(path) for path in paths}
-    given = _Given(folders=[path for path in paths if stat.S_ISDIR(statuses[path].st_mode)])
+def _add_sources(
+    statuses: dict[str, os.stat_result],
+    walker: Walker,
+    found: Survey,
+    use_captions: bool,
+    encoding: str | None,
+) -> _Given:
+    given = _Given(folders=[path for path, status in statuses.items() if stat.S_ISDIR(status.st_mode)])
     walker.add_folders(given.folders)
     for path, status in statuses.items():
         name = os.path.basename(path)
@@ -102,15 +149,17 @@ def _add_sources(sources: Sequence[Path], walker: Walker, found: Survey, use_cap
             walker.add_picture(path)
         elif not use_captions:
             continue
-        elif not names.is_valid_unicode(path):
-            found.skipped.append(Skipped(printable(path), "its name is not valid Unicode"))
         elif owners := walker.owners_of(path):
             for owner in owners:
                 walker.add_picture(owner)
         elif suffix in names.TEXT_SUFFIXES and not lists_pictures(path):
-            given.texts.append(FoundText(path, status.st_size, status.st_mtime_ns))
+            given.texts.append(
+                FoundText(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns, encoding)
+            )
         elif suffix in names.TEXT_SUFFIXES | names.TABLE_SUFFIXES | names.FOREIGN_TABLE_SUFFIXES:
             given.tables.append(path)
+        elif suffix in names.UNREAD_KINDS:
+            found.skipped.append(Skipped(path, f"{names.UNREAD_KINDS[suffix]} files cannot be read"))
         elif not names.is_ignored(name):
             found.skipped.append(Skipped(path, "it is not a picture, a text or a caption file"))
     return given
@@ -132,7 +181,8 @@ def _read_documents(
     documents = [document for document in walker.documents if not _is_paperwork(document.path, given.folders)]
     tables = set()
     for path in dict.fromkeys([*given.tables, *filter(None, [caption_file])]):
-        reader.read_given(path, brings_pictures=path in given.tables)
+        with _unless_unreadable(path, found, reader.strict):
+            reader.read_given(path, brings_pictures=path in given.tables)
         tables.add(path)
     real_tables = {os.path.realpath(path) for path in tables}
     for path in possible_tables(documents):
@@ -144,6 +194,15 @@ def _read_documents(
         elif reader.read_discovered(path):
             tables.add(path)
     texts = {text.path: text for text in documents if names.split_suffix(text.path)[1] in names.TEXT_SUFFIXES}
+    named_paths = tables.union(text.path for text in given.texts)
+    if lost := [path for path in texts if path in walker.orphans and path not in named_paths]:
+        found.excluded += lost
+        found.notes.append(
+            f"{_were(len(lost), 'sidecar')} left out for having no picture, such as {lost[0]}. "
+            "To have one as a text, add it by name."
+        )
+        for path in lost:
+            del texts[path]
     if given.texts:
         listed = {os.path.realpath(path) for path in texts}
         named = {os.path.realpath(text.path): text for text in reversed(given.texts)}
@@ -165,12 +224,18 @@ class _TableReader:
     walker: Walker
     roots: list[str]
     choices: Mapping[str, TableChoice]
+    encoding: str | None
     known_pictures: Callable[[], Iterable[str]]
+    strict: bool
     job: Job
 
     @cached_property
     def _index(self) -> PictureIndex:
         return PictureIndex([*self.known_pictures(), *self.walker.picture_paths()], self.walker.aliases)
+
+    def _choice(self, path: str) -> TableChoice:
+        choice = self.choices.get(path, TableChoice())
+        return replace(choice, encoding=choice.encoding or self.encoding)
 
     def read_given(self, path: str, *, brings_pictures: bool) -> None:
         index = self._index
@@ -179,9 +244,12 @@ class _TableReader:
             nearby.add_folders([os.path.dirname(path)], _NEARBY_DEPTH)
             index = PictureIndex(nearby.picture_paths(), nearby.aliases | index.listed)
         matcher = Matcher(index, path, self.roots, confined=False, adopt=brings_pictures)
-        reading = read_table(path, matcher, self.choices.get(path, TableChoice()), self.job, given=True)
+        reading = read_table(path, matcher, self._choice(path), self.job, given=True)
         if reading is None:
-            raise UnreadableError(path, _NO_ROWS)
+            if self.strict:
+                raise UnreadableError(path, _NO_ROWS)
+            self.found.skipped.append(Skipped(path, _NO_ROWS))
+            return
         if brings_pictures:
             self._bring_pictures(reading)
         self._keep(reading)
@@ -191,11 +259,11 @@ class _TableReader:
         matcher = Matcher(self._index, path, self.roots, confined=True, adopt=False)
         choice = self.choices.get(path)
         try:
-            reading = read_table(path, matcher, choice or TableChoice(), self.job, given=choice is not None)
+            reading = read_table(path, matcher, self._choice(path), self.job, given=choice is not None)
         except UnreadableError as error:
             if names.split_suffix(path)[1] in names.TEXT_SUFFIXES and not lists_pictures(path):
                 return False
-            self.found.skipped.append(Skipped(path, error.reason))
+            self.found.unreachable.append(Skipped(path, error.reason))
             return True
         is_text = names.split_suffix(path)[1] in names.TEXT_SUFFIXES
         if reading is None and "caption" in os.path.basename(path).lower():
@@ -232,7 +300,7 @@ class _TableReader:
         if not reading.has_captions:
             self.found.notes.append(f"{table.path} names pictures, but has no column of captions.")
         guessed = table.choice and table.choice.encoding and not table.doubt
-        if guessed and not self.choices.get(table.path, TableChoice()).encoding:
+        if guessed and not self._choice(table.path).encoding:
             self.found.notes.append(
                 f"{table.path} is not Unicode and was read as {table.encoding}. "
                 "If letters look wrong, choose another encoding or save it as UTF-8."

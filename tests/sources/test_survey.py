@@ -43,9 +43,8 @@ def test_what_cannot_be_reached_is_listed_with_the_reason(tmp_path):
     (tmp_path / "sub" / "up").symlink_to(tmp_path)
     os.mkfifo(tmp_path / "pipe.jpg")
     found = survey([tmp_path])
-    assert paths(found.pictures, tmp_path) == ["good.jpg", "sub/good.jpg"]
+    assert paths(found.pictures, tmp_path) == [os.fsdecode(b"bad\xff.jpg"), "good.jpg", "sub/good.jpg"]
     assert {relative(skip.path, tmp_path): skip.reason for skip in found.skipped} == {
-        "bad\ufffd.jpg": "its name is not valid Unicode",
         "broken.jpg": "it is a broken link",
         "pipe.jpg": "it is not an ordinary file",
         "self.jpg": "it is a link that leads round in a loop",
@@ -66,12 +65,14 @@ def test_a_locked_folder_does_not_stop_the_rest(tmp_path, monkeypatch):
     found = survey([tmp_path])
     assert paths(found.pictures, tmp_path) == ["open/b.jpg"]
     assert [skip.reason for skip in found.skipped] == ["permission denied"]
+    assert paths(found.unreachable, tmp_path) == ["locked"]
 
 
-def test_videos_and_raw_files_are_counted(tmp_path):
-    make(tmp_path, "a.NEF", "b.mp4", "c.mov")
+def test_unread_formats_are_counted_by_kind(tmp_path):
+    make(tmp_path, "a.JXL", "b.mp4", "c.m2ts", "d.psd")
     assert [note.partition(" left out")[0] for note in survey([tmp_path]).notes] == [
-        "1 RAW file was",
+        "1 JPEG XL file was",
+        "1 Photoshop file was",
         "2 video files were",
     ]
 
@@ -79,6 +80,16 @@ def test_videos_and_raw_files_are_counted(tmp_path):
 def test_a_missing_source_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"Cannot read .*absent"):
         survey([tmp_path / "absent"])
+
+
+def test_without_strictness_what_cannot_be_read_holds_up_nothing_else(tmp_path):
+    make(tmp_path, "in/images/a.jpg", files={"in/bad.json": "[{", "in/captions.csv": TABLE, "empty.csv": ""})
+    sources = [tmp_path / name for name in ("in", "unplugged", "empty.csv")]
+    found = survey(sources, strict=False)
+    assert paths(found.unreachable, tmp_path) == ["unplugged", "in/bad.json"]
+    assert captions(found, tmp_path) == {"in/images/a.jpg": ["A dog"]}
+    found = survey(sources[:1], caption_file=tmp_path / "gone.csv", strict=False)
+    assert (paths(found.unreachable, tmp_path), len(found.pictures)) == (["gone.csv"], 1)
 
 
 def test_the_table_of_a_parent_folder_is_not_read(tmp_path):

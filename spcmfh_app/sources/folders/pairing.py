@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from spcmfh_app.sources.folders.listing import Listing
 from spcmfh_app.sources.names import SIDECAR_SUFFIXES, split_suffix
 from spcmfh_app.sources.text import fold
 
@@ -12,10 +13,8 @@ from spcmfh_app.sources.text import fold
 # the number of a duplicate and `.json`. An edited copy shares the sidecar of its original.
 TAKEOUT_NAME_CHARS = 46
 _TAKEOUT_TAIL = "supplemental-metadata"
-_EDITED = re.compile(
-    r"-(edited|effects|bearbeitet|modifié|editado|ha editado|modificato|bewerkt|edytowane|redigerad|編集済み)"
-    r"(?=(\(\d+\))?$)"
-)
+# The mark of an edited copy is a word or two in the account's language.
+_EDITED = re.compile(r"-[^\W\d_]{2,}( [^\W\d_]+){0,2}(?=(\(\d+\))?$)")
 _NUMBERED = re.compile(r"(.*)(\(\d+\))")
 
 
@@ -25,25 +24,29 @@ class Pairing:
     ambiguous: dict[str, list[str]] = field(default_factory=dict)  # by sidecar, the pictures that it fits
 
 
-def pair_sidecars(pictures: Sequence[str], others: Sequence[str]) -> Pairing:
-    """All are names within one folder. A sidecar whose name fits two pictures goes to neither."""
-    sidecars = sorted(name for name in others if split_suffix(name)[1] in SIDECAR_SUFFIXES)
+def pair_sidecars(pictures: Sequence[str], others: Sequence[str], stand_ins: Mapping[str, str]) -> Pairing:
+    """All are bare names. A sidecar whose name fits two pictures goes to neither.
+
+    The sidecars of a key of `stand_ins` go to its value.
+    """
+    sidecars = [(name, *parts) for name in others if (parts := split_suffix(name))[1] in SIDECAR_SUFFIXES]
     if not sidecars:
         return Pairing()
     exact: dict[str, list[str]] = defaultdict(list)
     for picture in pictures:
-        exact[picture].append(picture)
-        exact[split_suffix(picture)[0]].append(picture)
+        owner = stand_ins.get(picture, picture)
+        exact[picture].append(owner)
+        if owner not in (namesakes := exact[picture.rpartition(".")[0]]):
+            namesakes.append(owner)
     folded: dict[str, list[str]] = defaultdict(list)
-    for name, owners in exact.items():
-        folded[fold(name)] += owners
+    if any(stem not in exact for _, stem, _ in sidecars):
+        for name, owners in exact.items():
+            folded[fold(name)] += owners
 
     paired: dict[str, list[str]] = defaultdict(list)
-    takeout: dict[tuple[str, str], list[str]] = defaultdict(list)
-    ambiguous, described = {}, set()
-    for sidecar in sidecars:
-        stem, suffix = split_suffix(sidecar)
-        owners = exact.get(stem) or folded.get(fold(stem), [])
+    records, ambiguous, described = [], {}, set()
+    for sidecar, stem, suffix in sidecars:
+        owners = exact.get(stem) or list(dict.fromkeys(folded.get(fold(stem), ())))
         if stem in owners:  # `a.jpg.txt` is for `a.jpg`, not for `a.jpg.png`
             owners = [stem]
         if len(owners) > 1:
@@ -53,12 +56,25 @@ def pair_sidecars(pictures: Sequence[str], others: Sequence[str]) -> Pairing:
             paired[owners[0]].append(sidecar)
         if suffix == ".json":
             described.update(owners)
-            takeout[takeout_key(sidecar)].append(sidecar)
-    if takeout:
-        for picture in set(pictures) - described:
+            records.append(sidecar)
+    if records and (undescribed := [picture for picture in pictures if picture not in described]):
+        takeout: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for record in records:
+            takeout[takeout_key(record)].append(record)
+        for picture in undescribed:
             if key_found := next((key for key in _takeout_keys(picture) if key in takeout), None):
-                paired[picture] += takeout[key_found]
+                paired[stand_ins.get(picture, picture)] += takeout[key_found]
     return Pairing(dict(paired), ambiguous)
+
+
+def attach(pairing: Pairing, with_pictures: Listing, with_sidecars: Listing) -> None:
+    """Enter a pairing in the listings of its two folders, which are mostly the same."""
+    with_sidecars.ambiguous |= pairing.ambiguous
+    for picture, sidecars in pairing.sidecars.items():
+        for sidecar in sidecars:
+            with_sidecars.owners.setdefault(sidecar, []).append(with_pictures.prefix + picture)
+            if sidecar not in with_sidecars.excluded:
+                with_pictures.sidecars.setdefault(picture, []).append(with_sidecars.prefix + sidecar)
 
 
 def takeout_key(sidecar: str) -> tuple[str, str]:
@@ -81,7 +97,8 @@ def _takeout_keys(picture: str) -> Iterator[tuple[str, str]]:
             # The cut must not take away a duplicate's number, or it would get its namesake's caption.
             if number or not _NUMBERED.fullmatch(version):
                 yield (name + suffix)[:TAKEOUT_NAME_CHARS].removesuffix("."), number
-            yield name, number
+            if version == stem:  # `dog.json` is not for `dog-house.jpg`
+                yield name, number
 
 
 def _split_number(stem: str) -> tuple[str, str]:

@@ -29,9 +29,9 @@ def read_sidecars(picture: FoundPicture) -> tuple[list[str], list[Skipped]]:
     return list(dict.fromkeys(captions)), skipped
 
 
-def read_text_item(path: str) -> str:
+def read_text_item(path: str, encoding: str | None = None) -> str:
     """A whole text file as one caption. The `InputError` that it raises has a `reason`."""
-    text = clean_caption(decode_surely(read_bytes(path, MAX_TEXT_BYTES), path))
+    text = clean_caption(decode_surely(read_bytes(path, MAX_TEXT_BYTES), path, encoding))
     if not text:
         raise UnreadableError(path, "the file is empty")
     if len(text) > MAX_CAPTION_CHARS:

@@ -16,9 +16,7 @@ _PICTURE_CELL = re.compile(
     rf"""{names.PICTURE_ENDING}(#\d+)?["']? *([,;|\t:]|$)|^\S+{names.PICTURE_ENDING}""".encode()
 )
 _PICTURE_WORD = re.compile(rf"{names.PICTURE_ENDING}|(?i:image|file|photo|caption)".encode())
-_OF_ONE_FILE = re.compile(
-    rf"({names.PICTURE_ENDING}|(?i:{'|'.join(map(re.escape, names.VIDEO_SUFFIXES | names.RAW_SUFFIXES))})\b)"
-)
+_OF_ONE_FILE = re.compile(names.MEDIA_ENDING)
 
 
 def possible_tables(documents: Sequence[FoundText]) -> list[str]:
@@ -49,8 +47,6 @@ def lists_pictures(path: str) -> bool:
 def _may_be_table(document: FoundText, suffix: str) -> bool:
     if suffix in names.TEXT_SUFFIXES:
         return lists_pictures(document.path)
-    if suffix in names.FOREIGN_TABLE_SUFFIXES:
-        return False
     if document.size <= 16 * _HEAD_BYTES or suffix in (".xlsx", ".xlsm"):
         return True
     return _PICTURE_WORD.search(_head(document.path)) is not None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from spcmfh_app.jobs import Job
-from spcmfh_app.sources.names import is_picture_name, is_valid_unicode, split_suffix
+from spcmfh_app.sources.names import is_picture_name, split_suffix
 from spcmfh_app.sources.tables.folders import Fit, FolderRules
 from spcmfh_app.sources.tables.picture_index import PictureIndex
 from spcmfh_app.sources.tables.references import Reference, parse_reference
@@ -80,7 +80,7 @@ class Matcher:
                     return Match(self.index.listed[path])
             except OSError:  # a picture of the collection may be offline
                 continue
-        if self._adopt and os.path.isfile(literal) and is_valid_unicode(literal):
+        if self._adopt and os.path.isfile(literal):
             return Match(literal)
         return Match(None, "this picture is not among those being added")
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources.found import CaptionTable, TableChoice, UnmatchedRow
 from spcmfh_app.sources.limits import MAX_CAPTION_CHARS
-from spcmfh_app.sources.reading import UnreadableError
+from spcmfh_app.sources.reading import UnreadableError, printable
 from spcmfh_app.sources.tables.columns import Columns, choose_columns
 from spcmfh_app.sources.tables.formats import read_grid
 from spcmfh_app.sources.tables.grid import ITEM_SEPARATOR, Grid
@@ -44,7 +44,7 @@ def read_table(path: str, matcher: Matcher, choice: TableChoice, job: Job, *, gi
     elif code_page:
         table.choice = TableChoice(encoding=code_page)
     if doubts := [doubt for doubt in (columns.doubt, decoded.doubt) if doubt]:
-        table.doubt = f"{path} is ambiguous: {'; and '.join(doubts)}."
+        table.doubt = f"{printable(path)} is ambiguous: {'; and '.join(doubts)}."
     reading = Reading(table, columns.picture is not None, bool(columns.captions))
     if given or reading.has_pictures:
         _fill(reading, grid, columns, matcher, job)
@@ -67,7 +67,7 @@ def _fill(reading: Reading, grid: Grid, columns: Columns, matcher: Matcher, job:
         elif not name:
             table.texts += captions
         elif (picture := matches[name].path) is None:
-            table.unmatched.append(UnmatchedRow(line, _shown(name), matches[name].reason))
+            table.unmatched.append(UnmatchedRow(line, _shown(name), matches[name].reason, tuple(captions)))
         else:
             reading.pictures.add(picture)
             if captions:
