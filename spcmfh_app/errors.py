@@ -13,6 +13,14 @@ class DownloadError(SPCMFHError):
     """A pretrained encoder could not be fetched."""
 
 
+class MissingEncoder(SPCMFHError):
+    """The folder of a two-tower model has moved or changed. The user can point to it again."""
+
+    def __init__(self, sentence: str, name: str = "") -> None:
+        super().__init__(sentence)
+        self.name = name  # of the encoder
+
+
 class Cancelled(Exception):
     """Unwinds a job that the user has stopped."""
 

@@ -21,7 +21,9 @@ class Job:
         self,
         on_progress: Callable[[Progress], None] | None = None,
         on_update: Callable[[object], None] | None = None,
+        on_message: Callable[[str], None] | None = None,
     ) -> None:
+        self._on_message = on_message
         self._on_progress = on_progress
         self._on_update = on_update
         self._stop = threading.Event()
@@ -44,6 +46,11 @@ class Job:
         """Hand a partial result, such as a point of the objective, to the listener."""
         if self._on_update:
             self._on_update(update)
+
+    def tell(self, sentence: str) -> None:
+        """Something that the user should know now, and not only once the job has ended."""
+        if self._on_message:
+            self._on_message(sentence)
 
     def quiet(self, on_update: Callable[[object], None] | None = None) -> "Job":
         """A job for an inner step: it stops with this one, but reports only to `on_update`."""

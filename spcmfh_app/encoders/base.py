@@ -5,18 +5,20 @@ picture or text as a query get the same code. An encoder's name fixes its output
 change to its features needs a new name.
 """
 
-import os
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-from PIL import Image
 
+from spcmfh_app.cores import usable_cores
 from spcmfh_app.encoders.download import HubFile
 from spcmfh_app.jobs import Job
+
+if TYPE_CHECKING:
+    from PIL import Image
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -27,7 +29,7 @@ def map_on_all_cores(
     function: Callable[[Item], Result], items: Iterable[Item]
 ) -> Generator[Result, None, None]:
     """Ordered like `map`, and only a few items ahead of the consumer, so memory stays flat."""
-    workers = min(os.cpu_count() or 1, _MAX_WORKERS)
+    workers = min(usable_cores(), _MAX_WORKERS)
     pending: deque[Future[Result]] = deque()
     pool = ThreadPoolExecutor(workers, thread_name_prefix="encoder")
     try:
@@ -54,12 +56,14 @@ class Encoder(ABC):
 
 
 class PictureEncoder(Encoder):
-    def encode(self, picture: Image.Image) -> np.ndarray:
+    min_side = 224  # for `load_picture`, so that a picture is not reduced below what the encoder sees
+
+    def encode(self, picture: "Image.Image") -> np.ndarray:
         """Takes an upright RGB picture. Safe to call from several threads."""
         return self._encode(picture).astype(np.float16)
 
     @abstractmethod
-    def _encode(self, picture: Image.Image) -> np.ndarray: ...
+    def _encode(self, picture: "Image.Image") -> np.ndarray: ...
 
 
 class TextEncoder(Encoder):

@@ -10,6 +10,7 @@ from spcmfh_app.errors import InputError
 
 if TYPE_CHECKING:
     from spcmfh_app.encoders.base import Encoder, PictureEncoder, TextEncoder
+    from spcmfh_app.encoders.two_tower.model import TwoTower
     from spcmfh_app.jobs import Job
 
 # Classes are named, not imported, so that listing the choices loads nothing heavy.
@@ -24,6 +25,8 @@ TEXT_ENCODERS = {
     "tags": ("Tag occurrence, classic", "classic_text.TagOccurrence"),
     "lda": ("LDA topics, classic", "classic_text.Topics"),
 }
+# Both towers of a model go by one name: this, and a digest of the checksums of its files.
+TWO_TOWER_PREFIX = "towers-"
 
 
 @dataclass(frozen=True)
@@ -35,12 +38,49 @@ class EncoderNames:
 CLASSIC = EncoderNames("visual-words", "tfidf")
 
 
+def is_tower(name: str) -> bool:
+    return name.startswith(TWO_TOWER_PREFIX)
+
+
+def is_two_tower(names: EncoderNames) -> bool:
+    """Whether they are the towers of one model, so that their features share a space without training."""
+    return names.picture == names.text and is_tower(names.picture)
+
+
+def two_tower(name: str) -> "TwoTower":
+    from spcmfh_app.encoders.two_tower.model import known
+
+    return known(name)
+
+
+def record_of(name: str) -> dict[str, Any] | None:
+    """What must be stored with an encoder's name so that another process finds it, as JSON values."""
+    return two_tower(name).record.to_json() if is_tower(name) else None
+
+
+def introduce(record: dict[str, Any]) -> str:
+    """Takes what `record_of` gave, and returns the name that works from then on. Raises `ValueError`."""
+    from spcmfh_app.encoders.two_tower import model
+    from spcmfh_app.encoders.two_tower.record import Record
+
+    return model.introduce(Record.from_json(record)).record.name
+
+
+def title(name: str) -> str:
+    """An encoder's name for users."""
+    return two_tower(name).record.title if is_tower(name) else name
+
+
 def picture_encoder(name: str) -> "PictureEncoder":
+    if is_tower(name):
+        return two_tower(name).pictures
     return _shared(_class(name, PICTURE_ENCODERS))
 
 
 def stored_text_encoder(name: str) -> "TextEncoder | None":
     """The encoder if a collection keeps its features, or None if it is fitted anew to each model."""
+    if is_tower(name):
+        return two_tower(name).texts
     kind = _class(name, TEXT_ENCODERS)
     return None if kind.is_fitted_to_captions else _shared(kind)
 
@@ -55,7 +95,7 @@ def fit_text_encoder(name: str, captions: Callable[[], list[str]], seed: int, jo
 
 def pretrained(names: EncoderNames) -> "list[Encoder]":
     chosen = (picture_encoder(names.picture), stored_text_encoder(names.text))
-    return [encoder for encoder in chosen if encoder and encoder.downloads]
+    return [encoder for encoder in chosen if encoder and (encoder.downloads or is_tower(encoder.name))]
 
 
 def _class(name: str, known: dict[str, tuple[str, str]]) -> Any:

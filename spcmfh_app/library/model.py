@@ -3,15 +3,16 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PIL import Image
 
 from spcmfh_app.encoders.base import PictureEncoder, TextEncoder, map_on_all_cores
 from spcmfh_app.errors import InputError
 from spcmfh_app.hashing.functions import HashFunction
-from spcmfh_app.sources.pictures import load_picture
+
+if TYPE_CHECKING:
+    from PIL import Image
 
 PICTURES, TEXTS = 0, 1
 
@@ -40,13 +41,19 @@ class Model:
     def n_bits(self) -> int:
         return self.hash_functions[0].n_bits
 
-    def encode_images(self, paths: Iterable[str | os.PathLike[str] | Image.Image]) -> np.ndarray:
+    def encode_images(self, paths: "Iterable[str | os.PathLike[str] | Image.Image]") -> np.ndarray:
         """Packed (n, n_bits / 8) uint8 codes of picture files or Pillow images."""
+        from PIL import Image
+
+        from spcmfh_app.sources.pictures import load_picture
+
         encoder = self.picture_encoder
         if encoder is None:
             raise InputError("This model was trained on features and cannot read pictures: use encode().")
         sources = [paths] if isinstance(paths, str | os.PathLike | Image.Image) else paths
-        rows = list(map_on_all_cores(lambda source: encoder.encode(load_picture(source)), sources))
+        rows = list(
+            map_on_all_cores(lambda source: encoder.encode(load_picture(source, encoder.min_side)), sources)
+        )
         return self.encode(np.array(rows).reshape(len(rows), encoder.n_features), PICTURES)
 
     def encode_texts(self, strings: Iterable[str]) -> np.ndarray:

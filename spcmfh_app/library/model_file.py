@@ -14,10 +14,11 @@ from spcmfh_app.encoders import registry
 from spcmfh_app.errors import InputError, describe_os_error
 from spcmfh_app.files import replacing
 from spcmfh_app.hashing.functions import HashFunction
+from spcmfh_app.jobs import Job
 from spcmfh_app.library.model import Model
 
 SUFFIX = ".spcmfh"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_UNPACKED_BYTES = 2**30
 _MAX_MANIFEST_BYTES = 2**24
 _FORMAT = "spcmfh-model"
@@ -31,13 +32,27 @@ def save_model(model: Any, path: str | os.PathLike[str]) -> None:
         scratch.write_bytes(data)
 
 
-def load_model(path: str | os.PathLike[str]) -> Model:
-    """Open a model file. Pretrained encoders are fetched when they are first used."""
+def load_model(path: str | os.PathLike[str], *, encoder: str | os.PathLike[str] | None = None) -> Model:
+    """Open a model file. Pretrained encoders are fetched when they are first used.
+
+    `encoder` is the folder to which its two-tower model has moved.
+    """
     try:
         with open(path, "rb") as file:
-            return read_model(file, os.fspath(path))
+            model = read_model(file, os.fspath(path))
     except OSError as error:
         raise InputError(f"Cannot read {os.fspath(path)}: {describe_os_error(error)}.") from error
+    if encoder is not None:
+        from spcmfh_app.encoders.two_tower.opening import point_to
+
+        if not any(point_to(registry.two_tower(name), encoder, Job()) for name in _tower_names(model)):
+            raise InputError(f"{os.fspath(encoder)} is not the two-tower model that {os.fspath(path)} needs.")
+    return model
+
+
+def _tower_names(model: Model) -> list[str]:
+    encoders = (model.picture_encoder, model.text_encoder)
+    return sorted({encoder.name for encoder in encoders if encoder and registry.is_tower(encoder.name)})
 
 
 def model_to_bytes(model: Model) -> bytes:
@@ -66,6 +81,7 @@ def model_to_bytes(model: Model) -> bytes:
             ],
             "picture_encoder": model.picture_encoder and {"name": model.picture_encoder.name},
             "text_encoder": text and {"name": text.name, "state": store("text_encoder", text.state())},
+            "two_tower": {name: registry.record_of(name) for name in _tower_names(model)},
             "summary": model.summary,
         }
         archive.writestr(zipfile.ZipInfo(_MANIFEST), json.dumps(manifest, indent=1))
@@ -109,8 +125,11 @@ def _assemble(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> 
         return restored
 
     pictures, texts = manifest["picture_encoder"], manifest["text_encoder"]
+    towers = manifest.get("two_tower", {})
+    if any(registry.introduce(record) != tower for tower, record in towers.items()):
+        raise ValueError("a two-tower model's name is not that of its files")
     for entry, known in ((pictures, registry.PICTURE_ENCODERS), (texts, registry.TEXT_ENCODERS)):
-        if entry and entry["name"] not in known:
+        if entry and entry["name"] not in (*known, *towers):
             raise InputError(f"{name} needs the encoder {entry['name']!r}: update SPCMFH to open it.")
     model = Model(
         [HashFunction(**restore(view["hash_function"])) for view in manifest["views"]],

@@ -2,14 +2,18 @@
 
 import io
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from spcmfh_app.encoders import registry
 from spcmfh_app.encoders.registry import EncoderNames
 from spcmfh_app.errors import InputError
 from spcmfh_app.library.database import Database
 from spcmfh_app.library.model import Model
 from spcmfh_app.library.model_file import model_to_bytes, read_model
+
+_TWO_TOWER = "two_tower:"  # before a model's name, the setting that says where its files are
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Shelf:
             data = self._db.value("SELECT file FROM models WHERE id = ?", model_id)
             if data is None:
                 raise InputError(f"{self._db.path.parent} has no model {model_id}.")
+            self._introduce_towers()
             self._loaded = model_id, read_model(io.BytesIO(data), f"Model {model_id} of {self._db.path}")
         return self._loaded[1]
 
@@ -70,11 +75,16 @@ class Shelf:
             self._db.content_changed()
 
     def encoders(self) -> EncoderNames:
+        self._introduce_towers()
         default = EncoderNames()
         return EncoderNames(
             self._db.setting("picture_encoder", default.picture),
             self._db.setting("text_encoder", default.text),
         )
+
+    def has_encoders(self) -> bool:
+        """False for a new collection, until they are chosen."""
+        return self._db.setting("picture_encoder") is not None
 
     def set_encoders(self, names: EncoderNames) -> None:
         with self._db.writing():
@@ -82,3 +92,14 @@ class Shelf:
                 self._db.content_changed()
             self._db.set("picture_encoder", names.picture)
             self._db.set("text_encoder", names.text)
+            self.note_places(names.picture, names.text)
+
+    def note_places(self, *encoder_names: str) -> None:
+        """Stores where this process has last found the two-tower models among them."""
+        for name in filter(registry.is_tower, encoder_names):
+            self._db.set(_TWO_TOWER + name, json.dumps(registry.record_of(name)))
+
+    def _introduce_towers(self) -> None:
+        for (record,) in self._db.rows("SELECT value FROM settings WHERE key GLOB ?", f"{_TWO_TOWER}*"):
+            with suppress(ValueError):  # each model file holds a copy
+                registry.introduce(json.loads(record))

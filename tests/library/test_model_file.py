@@ -39,7 +39,7 @@ def test_a_saved_estimator_gives_the_same_codes(tmp_path):
 
 def test_a_newer_file_says_so(tmp_path):
     with pytest.raises(SPCMFHError, match=r"new\.spcmfh was saved by a newer version"):
-        load_model(rewritten(tmp_path / "new.spcmfh", lambda manifest, _: manifest.update(version=2)))
+        load_model(rewritten(tmp_path / "new.spcmfh", lambda manifest, _: manifest.update(version=3)))
 
 
 @pytest.mark.parametrize(
