@@ -64,9 +64,9 @@ def build_parser() -> argparse.ArgumentParser:
         "file",
         metavar="FILE",
         type=Path,
-        help=".spcmfh for the model; .onnx, .npz or .mat; .npy for the codes",
+        help=".spcmfh for the model; .onnx, .npz or .mat; .npy or .sql (PostgreSQL) for the codes",
     )
-    _target_flag(export, "whose codes go into an .npy file")
+    _target_flag(export, "whose codes go into an .npy or .sql file")
     command("import", "use a model file").add_argument("file", metavar="FILE.spcmfh", type=Path)
     models = command("models", "list the collection's models, or switch to one")
     models.add_argument("--use", metavar="NUMBER", type=_at_least(1), help="switch to this model")

@@ -18,6 +18,7 @@ from spcmfh_app.library.model_file import SUFFIX, save_model
 from spcmfh_app.workflows.catch_up import catch_up, chunks
 from spcmfh_app.workflows.models import trained_model
 from spcmfh_app.workflows.query import Hit
+from spcmfh_app.workflows.sql_export import CodedRow, write_sql
 
 _ARRAY_RECIPE = (
     "For the arrays with one prefix: x = features; if unit_input, x = x / norm(x); "
@@ -33,7 +34,7 @@ _ARRAY_RECIPE = (
 
 def export(collection: Collection, path: Path, target: str, job: Job) -> list[Path]:
     """The suffix chooses what is written. `target` matters for codes alone. Returns the files written."""
-    if path.suffix.lower() == ".npy":
+    if path.suffix.lower() in (".npy", ".sql"):
         return export_codes(collection, path, target, job)
     return export_model(trained_model(collection), path)
 
@@ -49,7 +50,9 @@ def export_model(model: Any, path: Path) -> list[Path]:
     elif suffix in (".npz", ".mat"):
         _export_arrays(model, path)
     else:
-        raise InputError(f"Cannot export to {path}: the name must end in .spcmfh, .onnx, .npz, .mat or .npy.")
+        raise InputError(
+            f"Cannot export to {path}: the name must end in .spcmfh, .onnx, .npz, .mat, .npy or .sql."
+        )
     return [path]
 
 
@@ -100,32 +103,35 @@ def _export_onnx(model: Model, path: Path) -> list[Path]:
 
 
 def export_codes(collection: Collection, path: Path, target: str, job: Job) -> list[Path]:
-    """Packed codes as .npy, and beside it a table that says what each row is."""
+    """A script for PostgreSQL, or else packed codes as .npy and a table that says what each row is."""
     trained_model(collection)
     catch_up(collection, job)
-    table_path = path.with_suffix(".ids.csv")
     with collection.database.snapshot():
         stored = collection.models.in_use()
         assert stored
+        n_bits = stored.summary["bits"]
         vectors = collection.pictures if target == "images" else collection.captions
-        table = vectors.code_table(stored.id, stored.summary["bits"])
+        table = vectors.code_table(stored.id, n_bits)
         present = np.flatnonzero(~np.isin(table.item_ids, collection.items.removed()))
 
-        def rows() -> Iterator[tuple[object, ...]]:
-            numbers = count()
-            for chunk in chunks(present, "Writing the table of ids", job):
+        def rows() -> Iterator[CodedRow]:
+            for chunk in chunks(present, "Writing the codes", job):
                 items = collection.items.get(table.item_ids[chunk])
                 texts = collection.items.caption_texts(table.ids[chunk]) if target == "texts" else {}
-                for key, item_id in zip(
-                    table.ids[chunk].tolist(), table.item_ids[chunk].tolist(), strict=True
-                ):
-                    item = items[item_id]
-                    yield next(numbers), item_id, item.path, texts.get(key) or next(iter(item.captions), None)
+                for row in chunk:
+                    key, item = int(table.ids[row]), items[int(table.item_ids[row])]
+                    text = texts.get(key) or next(iter(item.captions), None)
+                    yield CodedRow(key, item.id, item.path, text, table.codes[row].tobytes())
 
+        if path.suffix.lower() == ".sql":
+            write_sql(path, "pictures" if target == "images" else "texts", n_bits, rows())
+            return [path]
+        table_path = path.with_suffix(".ids.csv")
         with replacing(path) as scratch:
             with scratch.open("wb") as file:
                 np.save(file, table.codes[present])
-            write_csv(table_path, ("row", "item", "path", "text"), rows())
+            numbered = ((number, row.item, row.path, row.text) for number, row in enumerate(rows()))
+            write_csv(table_path, ("row", "item", "path", "text"), numbered)
     return [path, table_path]
 
 
