@@ -13,7 +13,7 @@ import psutil
 from PIL import Image
 
 from benchmarks.flickr import parser_with_folders
-from spcmfh_app.encoders import dinov2, registry, runtime
+from spcmfh_app.encoders import dinov2, pretrained, registry, runtime
 from spcmfh_app.encoders.base import map_on_all_cores
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
@@ -52,7 +52,7 @@ def make_folders(photos: list[Path], work: Path) -> tuple[Path, Path]:
 def rates(photos: list[Path], work: Path) -> None:
     small, large = make_folders(photos[:PHOTOS], work)
     inputs = [{"patches": dinov2.patches(Image.open(photo).convert("RGB"))} for photo in photos[:PHOTOS]]
-    weights = runtime.Weights(dinov2.WEIGHTS.fetch(Job()))
+    weights = pretrained.Weights(dinov2.WEIGHTS.fetch(Job()))
     int8, float32 = (dinov2.build_graph(weights, is_int8, Job()) for is_int8 in (True, False))
 
     def bare(graph: bytes, threads: int) -> Callable[[], object]:

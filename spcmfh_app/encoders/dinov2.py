@@ -1,14 +1,19 @@
 """DINOv2-small (Oquab et al. 2023), the default picture encoder."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from PIL import Image
 
 from spcmfh_app.encoders.base import PictureEncoder
 from spcmfh_app.encoders.download import HubFile
 from spcmfh_app.encoders.graph import GraphWriter
-from spcmfh_app.encoders.runtime import Pretrained, Weights
+from spcmfh_app.encoders.pretrained import Pretrained, Weights
+from spcmfh_app.encoders.runtime import float32_is_faster
 from spcmfh_app.hashing.functions import unit_rows
 from spcmfh_app.jobs import Job
+
+if TYPE_CHECKING:
+    from PIL import Image
 
 WEIGHTS = HubFile(
     "facebook/dinov2-small",
@@ -27,8 +32,10 @@ _MEAN = np.array([0.485, 0.456, 0.406], np.float32)
 _DEVIATION = np.array([0.229, 0.224, 0.225], np.float32)
 
 
-def patches(picture: Image.Image) -> np.ndarray:
+def patches(picture: "Image.Image") -> np.ndarray:
     """The graph's input. The picture is squashed, since a crop would drop what is at its edges."""
+    from PIL import Image
+
     pixels = np.asarray(picture.resize((SIDE, SIDE), Image.Resampling.BICUBIC), np.float32)
     tiles = ((pixels / 255 - _MEAN) / _DEVIATION).reshape(_GRID, _PATCH, _GRID, _PATCH, 3)
     return tiles.transpose(0, 2, 4, 1, 3).reshape(1, _GRID**2, -1)
@@ -89,10 +96,16 @@ class DinoV2(Pretrained, PictureEncoder):
     n_features = 4 * _WIDTH
     downloads = (WEIGHTS,)
 
-    def _build_graph(self, int8: bool, job: Job) -> bytes:
-        return build_graph(Weights(WEIGHTS.fetch(job)), int8, job)
+    def _open_files(self, job: Job) -> Weights:
+        return Weights(WEIGHTS.fetch(job))
 
-    def _encode(self, picture: Image.Image) -> np.ndarray:
+    def _build_graph(self, weights: Weights, int8: bool, job: Job) -> bytes:
+        return build_graph(weights, int8, job)
+
+    def _prefers_int8(self) -> bool:
+        return not float32_is_faster()
+
+    def _encode(self, picture: "Image.Image") -> np.ndarray:
         middle, last = (tokens[0] for tokens in self._session().run(None, {"patches": patches(picture)}))
         centre = _centre_weights()[:, None]
         pooled = [last[0], (centre * last[1:]).sum(axis=0), middle[0], (centre * middle[1:]).sum(axis=0)]

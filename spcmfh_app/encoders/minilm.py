@@ -1,15 +1,14 @@
 """The MiniLM sentence encoders (Reimers and Gurevych 2019, 2020): English, and multilingual."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from spcmfh_app.encoders.base import TextEncoder, map_on_all_cores
 from spcmfh_app.encoders.download import HubFile
 from spcmfh_app.encoders.graph import GraphWriter
-from spcmfh_app.encoders.runtime import Pretrained, Weights
+from spcmfh_app.encoders.pretrained import Pretrained, Weights
+from spcmfh_app.encoders.tokenizer import open_tokenizer
 from spcmfh_app.hashing.functions import unit_rows
 from spcmfh_app.jobs import Job
 
@@ -22,19 +21,6 @@ _TEXTS_PER_TASK = 16
 
 def _files(name: str, revision: str, *files: tuple[str, int, str]) -> tuple[HubFile, ...]:
     return tuple(HubFile(f"sentence-transformers/{name}", revision, *file) for file in files)
-
-
-def _open_tokenizer(path: Path) -> Any:
-    import tokenizers
-
-    tokenizer: Any = tokenizers.Tokenizer.from_file(str(path))
-    if tokenizers.__version__.startswith("0."):  # which transformers holds an environment to
-        tokenizer.no_padding()
-        tokenizer.enable_truncation(_MAX_TOKENS)
-        return tokenizer
-    tokenizer.padding = None
-    tokenizer.truncation = tokenizers.Truncation(max_length=_MAX_TOKENS)
-    return tokenizer.compile()
 
 
 def build_graph(weights: Weights, n_layers: int, int8: bool, job: Job) -> bytes:
@@ -70,12 +56,15 @@ class MiniLM(Pretrained, TextEncoder):
         ("tokenizer.json", 466_247, "be50c3628f2bf5bb5e3a7f17b1f74611b2561a3a27eeab05e5aa30f411572037"),
     )
 
-    def _build_graph(self, int8: bool, job: Job) -> bytes:
+    def _open_files(self, job: Job) -> Weights:
         weights, vocabulary = (file.fetch(job) for file in self.downloads)
-        self._tokenizer = _open_tokenizer(vocabulary)
+        self._tokenizer = open_tokenizer(vocabulary, _MAX_TOKENS)
         self._weights = Weights(weights)
         self._positions = self._weights["embeddings.position_embeddings.weight"]
-        return build_graph(self._weights, self.n_layers, int8, job)
+        return self._weights
+
+    def _build_graph(self, weights: Weights, int8: bool, job: Job) -> bytes:
+        return build_graph(weights, self.n_layers, int8, job)
 
     def encode(self, texts: Sequence[str], job: Job | None = None) -> np.ndarray:
         job = job or Job()

@@ -4,6 +4,7 @@ from PIL import Image
 
 from spcmfh_app.encoders import dinov2, minilm, registry, runtime
 from spcmfh_app.encoders.graph import GraphWriter
+from spcmfh_app.encoders.pretrained import Weights
 from spcmfh_app.errors import InputError
 from spcmfh_app.hashing.functions import unit_rows
 from spcmfh_app.jobs import Job
@@ -53,6 +54,36 @@ def test_int8_products_do_not_saturate():
     np.testing.assert_allclose(product, 257, rtol=1e-3)
 
 
+def test_a_kept_graph_gives_the_same_features_and_a_damaged_one_is_built_again(home, monkeypatch):
+    def features():
+        return minilm.MiniLM().encode(["a dog in a lake"]).tobytes()
+
+    with monkeypatch.context() as patch:
+        (home / "a file").touch()
+        patch.setenv("SPCMFH_HOME", str(home / "a file"))
+        without_cache = features()
+    assert features() == without_cache
+    (kept,) = home.glob("cache/graphs/*/*")
+    whole = kept.read_bytes()
+    kept.write_bytes(whole[:5_000_000] + bytes(4096) + whole[5_004_096:])
+    assert features() == without_cache
+    monkeypatch.delattr(minilm, "build_graph")
+    assert features() == without_cache and len(list(kept.parent.iterdir())) == 1
+
+
+def test_pictures_run_in_float32_where_that_is_faster_and_stay_comparable(home, monkeypatch):
+    def encoder_where(int8_seconds, folder):
+        monkeypatch.setenv("SPCMFH_HOME", str(home / folder))
+        monkeypatch.setattr(runtime, "_product_seconds", lambda: (int8_seconds, 1))
+        encoder = dinov2.DinoV2()
+        encoder.load(Job())
+        return encoder
+
+    int8, float32 = (encoder_where(*machine).encode(picture("taxi")) for machine in ((1.1, "a"), (2, "b")))
+    assert 0.98 < cosines([int8, float32])[0] < 0.9999
+    assert np.array_equal(encoder_where(0.5, "b").encode(picture("taxi")), float32), "the choice must hold"
+
+
 def test_an_unknown_device_is_refused(monkeypatch):
     monkeypatch.setenv("SPCMFH_DEVICE", "abacus")
     with pytest.raises(InputError, match="cpu, gpu or coreml"):
@@ -75,7 +106,7 @@ def test_dinov2_matches_the_reference(int8, least_cosine):
     image = picture("taxi").resize((224, 224), Image.Resampling.BICUBIC)
     pixels = (np.asarray(image) / 255 - [0.485, 0.456, 0.406]) / [0.229, 0.224, 0.225]
     expected = reference(torch.tensor(pixels).float().permute(2, 0, 1)[None]).last_hidden_state[0].numpy()
-    graph = dinov2.build_graph(runtime.Weights(dinov2.WEIGHTS.fetch(Job())), int8, Job())
+    graph = dinov2.build_graph(Weights(dinov2.WEIGHTS.fetch(Job())), int8, Job())
     ours = runtime.open_session(graph).run(None, {"patches": dinov2.patches(image)})[-1][0]
     assert (unit_rows(ours) * unit_rows(expected)).sum(axis=1).mean() > least_cosine
 

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QHeaderView
 
-from spcmfh_app.encoders.runtime import Pretrained
+from spcmfh_app.encoders.pretrained import Pretrained
 from spcmfh_app.errors import DownloadError
 from spcmfh_app.gui import system_check, theme
 from spcmfh_app.gui.flows import models
