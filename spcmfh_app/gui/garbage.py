@@ -8,14 +8,14 @@ _YOUNG_OBJECTS = 2000
 
 
 class Collector(QObject):
-    """New objects are looked at often. A pass over all, most of them modules, is long and therefore rare."""
+    """New objects are looked at often. A pass over all, most of them modules, takes 0.1 s and is rare."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         gc.disable()
         self.young = QTimer(self, interval=100)
         self.young.timeout.connect(_collect_young)
-        self.everything = QTimer(self, interval=60_000)
+        self.everything = QTimer(self, interval=300_000)
         self.everything.timeout.connect(lambda: gc.collect())
         self.young.start()
         self.everything.start()

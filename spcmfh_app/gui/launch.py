@@ -53,6 +53,7 @@ def open_window(collection: str | None) -> "MainWindow":
     Collector(window)
     window.reopen(collection)
     window.show()
+    window.prepare_views()
     return window
 
 

@@ -16,11 +16,12 @@ from spcmfh_app.gui.menus import Menus
 from spcmfh_app.gui.messages import Banner
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.sidebar import PAGES, Sidebar
-from spcmfh_app.gui.tasks import finish_all
+from spcmfh_app.gui.tasks import Task, finish_all
 from spcmfh_app.gui.widgets import Choice, column, frame, row
+from spcmfh_app.jobs import Job
 from spcmfh_app.workflows.query import Term
 
-# Each is imported and built when first shown: plots alone would add half a second to the launch.
+# Each is imported behind the open window, and built when first shown. Plots alone import for 0.3 s.
 _VIEWS = {
     "welcome": "welcome.WelcomeView",
     "search": "search.view.SearchView",
@@ -31,6 +32,17 @@ _VIEWS = {
 }
 _FIRST_SIZE = QSize(1360, 860)
 _NOTICE_MILLISECONDS = 12_000
+
+
+def _view_class(page: str) -> Any:
+    module, _, name = _VIEWS[page].rpartition(".")
+    return getattr(import_module(f"spcmfh_app.gui.{module}"), name)
+
+
+def _import_views(job: Job) -> None:
+    for page in _VIEWS:
+        job.check()
+        _view_class(page)
 
 
 class MainWindow(QMainWindow):
@@ -81,10 +93,13 @@ class MainWindow(QMainWindow):
         if not folder and page in PAGES:
             self.show_page(page)
 
+    def prepare_views(self) -> None:
+        """Imports them on another thread, so that no page stalls on its first showing."""
+        Task(self, _import_views).start()
+
     def view(self, page: str) -> Any:
         if page not in self._views:
-            module, _, name = _VIEWS[page].rpartition(".")
-            self._views[page] = getattr(import_module(f"spcmfh_app.gui.{module}"), name)(self.session)
+            self._views[page] = _view_class(page)(self.session)
             self._stack.addWidget(self._views[page])
         return self._views[page]
 

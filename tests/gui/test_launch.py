@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import weakref
 
@@ -48,3 +49,25 @@ def test_a_new_collection_is_kept_out_of_synced_folders(start, home, tmp_path):
     assert "synced" in app.text()
     app.click("Create")
     assert app.session.collection.database.value("PRAGMA journal_mode") == "delete"
+
+
+def test_pages_are_imported_behind_the_window_and_leave_no_object_on_that_thread():
+    script = """
+import gc, sys, shiboken6
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtWidgets import QApplication
+from spcmfh_app.gui import launch
+
+app = QApplication([])
+window = launch.open_window(None)
+sys.excepthook = sys.__excepthook__
+while not window.session.is_idle:
+    app.processEvents()
+    app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+assert "pyqtgraph" in sys.modules
+objects = [each for each in gc.get_objects() if issubclass(type(each), QObject) and shiboken6.isValid(each)]
+assert all(each.thread() == app.thread() for each in objects)
+window.close()
+"""
+    finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
+    assert finished.returncode == 0, finished.stderr
