@@ -60,6 +60,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         programs = build_and_install(Path(folder))
         environment = os.environ | {"SPCMFH_HOME": folder, "QT_QPA_PLATFORM": "offscreen", "PYTHONPATH": ""}
+        environment["SPCMFH_ENCODER"] = "none"  # no check may fetch the default two-tower model
         for command in (
             [programs / "python", __file__, "inside"],
             [programs / "spcmfh-app", "--help"],

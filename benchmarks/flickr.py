@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from spcmfh_app.encoders.registry import EncoderNames
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.workflows.add import AddOptions, add, plan_add
@@ -17,5 +18,7 @@ def parser_with_folders(description: str | None) -> argparse.ArgumentParser:
 
 def flickr_collection(arguments: argparse.Namespace, part: str) -> Collection:
     collection = Collection(arguments.work / part, create=True)
+    if not collection.models.has_encoders():
+        collection.models.set_encoders(EncoderNames())
     add(collection, plan_add(collection, [str(arguments.data / part)], AddOptions(), Job()), Job())
     return collection

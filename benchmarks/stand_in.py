@@ -1,4 +1,4 @@
-"""Writes a stand-in for CLIP: DINOv2-small and MiniLM, with linear heads fitted on Flickr8k's training photos.
+"""Writes a stand-in for CLIP: DINOv2-small and MiniLM, with linear heads fitted on Flickr8k.
 
 It has the layout of Transformers.js, so `--encoder FOLDER` reads it like a published model. It knows only
 what 6,000 photos of people and dogs can teach, and its figures say nothing about CLIP's.
@@ -97,7 +97,9 @@ def write_picture_tower(head: Head, path: Path) -> None:
     tower.run_body(tower.add("Reshape", tower.add("Transpose", tiles, perm=[1, 3, 0, 2, 4]), [1, 256, -1]))
     bell = np.exp(-0.5 * ((np.arange(16) - 7.5) / 4) ** 2)
     poolings = np.eye(257)[0], np.append(0, np.outer(bell, bell))
-    parts = [tower.add("MatMul", shares, tokens) for tokens in (tower.last, tower.middle) for shares in poolings]
+    parts = [
+        tower.add("MatMul", shares, tokens) for tokens in (tower.last, tower.middle) for shares in poolings
+    ]
     source = helper.make_tensor_value_info("pixel_values", onnx.TensorProto.FLOAT, (1, 3, 224, 224))
     tower.save(parts, head, source, "image_embeds", path)
 

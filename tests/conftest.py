@@ -6,12 +6,16 @@ from types import SimpleNamespace
 import pytest
 
 from spcmfh_app.cli import main
-from spcmfh_app.encoders.registry import CLASSIC
+from spcmfh_app.encoders.hub import Hub
+from spcmfh_app.encoders.registry import CLASSIC, TWO_TOWER_MODELS
 from spcmfh_app.gui import system_check
 from spcmfh_app.library.collection import Collection
+from tests.local_hub import local_hub
 from tests.support import add_to, copy_sample, train_classic
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# Here and in subprocesses, a new collection must not fetch the default two-tower model.
+os.environ["SPCMFH_ENCODER"] = "none"
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -25,6 +29,25 @@ def home(tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("SPCMFH_HOME", str(folder))
     return folder
+
+
+@pytest.fixture(autouse=True)
+def named_models_only_from_a_local_hub(monkeypatch):
+    start = Hub._start
+
+    def guarded(hub):
+        is_named = any(hub.repository == model.repository for model in TWO_TOWER_MODELS.values())
+        if is_named and not os.environ.get("HF_ENDPOINT", "").startswith("http://127.0.0.1:"):
+            pytest.fail(f"A test asked the real hub for {hub.repository}.")
+        return start(hub)
+
+    monkeypatch.setattr(Hub, "_start", guarded)
+
+
+@pytest.fixture
+def hub(tmp_path, monkeypatch):
+    with local_hub(tmp_path / "huggingface", monkeypatch) as server:
+        yield server
 
 
 @pytest.fixture

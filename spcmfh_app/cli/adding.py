@@ -3,13 +3,13 @@
 import os
 from argparse import Namespace
 
-from spcmfh_app.cli.encoder_choice import chosen_encoders, suggest_multilingual
+from spcmfh_app.cli.encoder_choice import encoders_for_adding, suggest_multilingual
 from spcmfh_app.cli.terminal import tell
 from spcmfh_app.errors import InputError
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection, is_collection
 from spcmfh_app.sources.found import TableChoice
-from spcmfh_app.workflows import add, advice, manage
+from spcmfh_app.workflows import add, advice, encoders, manage
 from spcmfh_app.workflows.intake import AddReport
 
 _LISTED_PROBLEMS = 200
@@ -29,8 +29,10 @@ def run_add(arguments: Namespace, job: Job) -> None:
         raise InputError(
             f"{arguments.collection} is not a collection: name the collection first, then what to add."
         )
+    names = encoders_for_adding(arguments, existing, job)
     with existing or Collection(arguments.collection, create=True) as collection:
-        add.choose_encoders(collection, chosen_encoders(arguments, collection))
+        if names:
+            encoders.choose_encoders(collection, names)
         tell_report(add.add(collection, plan, job))
         if any(table.doubt for table in plan.found.tables):
             tell("To say how a table is read, use --captions FILE with --caption-column or --picture-column.")

@@ -70,6 +70,11 @@ def build_parser() -> argparse.ArgumentParser:
     command("import", "use a model file").add_argument("file", metavar="FILE.spcmfh", type=Path)
     models = command("models", "list the collection's models, or switch to one")
     models.add_argument("--use", metavar="NUMBER", type=_at_least(1), help="switch to this model")
+    models.add_argument(
+        "--encoder",
+        metavar="MODEL",
+        help="switch to a two-tower model (see add), or say to which folder the one in use has moved",
+    )
     command("rescan", "read what is new or changed, and mark what is missing as offline")
     relocate = command("relocate", "tell the collection where a folder has moved")
     relocate.add_argument("old", metavar="OLD_FOLDER")
@@ -111,7 +116,15 @@ def _train_flags(parser: argparse.ArgumentParser) -> None:
 
 def _encoder_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "encoders (default: the collection's; at first dinov2-small and minilm)"
+        "encoders",
+        "By default the collection's. A new one gets clip, or with 500 captioned pictures "
+        "dinov2-small and minilm.",
+    )
+    group.add_argument(
+        "--encoder",
+        metavar="MODEL",
+        help="a two-tower model, which needs no captions: clip (English), siglip2 (many languages), "
+        "a hub repository as OWNER/REPO, or a folder",
     )
     group.add_argument(
         "--classic", action="store_true", help="visual-words and tfidf, which need no download"

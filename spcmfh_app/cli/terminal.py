@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from spcmfh_app.cli.streams import is_closed_pipe
-from spcmfh_app.errors import Cancelled, DownloadError, SPCMFHError, os_error_sentence
+from spcmfh_app.errors import Cancelled, DownloadError, MissingEncoder, SPCMFHError, os_error_sentence
 from spcmfh_app.jobs import Job, Progress
 from spcmfh_app.library.places import caution
 from spcmfh_app.logs import log_file, start_log
@@ -57,7 +57,7 @@ def tell(message: str) -> None:
 
 def run_command(command: Callable[[Namespace, Job], None], arguments: Namespace) -> int:
     start_log()
-    job = Job(on_progress=_bars.show)
+    job = Job(on_progress=_bars.show, on_message=tell)
     try:
         _warn_of_place(getattr(arguments, "collection", None))
         command(arguments, job)
@@ -86,6 +86,10 @@ def _warn_of_place(collection: Path | None) -> None:
 def _explain(error: Exception) -> str:
     if isinstance(error, DownloadError):
         return f"{error} Try again, or add and train with --classic, which needs no download."
+    if isinstance(error, MissingEncoder):
+        return (
+            f"{str(error).removesuffix('.')}: say where it is with spcmfh models COLLECTION --encoder FOLDER."
+        )
     if isinstance(error, SPCMFHError):
         return str(error)
     if isinstance(error, OSError):

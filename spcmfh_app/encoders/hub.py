@@ -116,13 +116,20 @@ class Hub:
         if reply["errno"]:
             raise self.error(describe_os_error(OSError(reply["errno"], os.strerror(reply["errno"]))))
         causes = {
-            401: "the hub has no such public model" + (", or your token is not valid" * self._with_token),
+            401: "the hub has no such model, or it is private",
             403: "the hub refused it",
             404: "the hub does not have it",
         }
         raise self.error(causes.get(reply["status"], "the hub could not be reached, or broke off"))
 
     def _ask(self, name: str, download: bool, waiting: Callable[[], None]) -> dict[str, Any]:
+        reply = self._exchange(name, download, waiting)
+        if reply.get("status") == 401 and self._with_token:  # a stale token fails even on a public model
+            self._with_token = False
+            return self._exchange(name, download, waiting)
+        return reply
+
+    def _exchange(self, name: str, download: bool, waiting: Callable[[], None]) -> dict[str, Any]:
         request = {"repo_id": self.repository, "filename": name, "revision": self.revision}
         self._process = self._process or self._start()
         assert self._process.stdin

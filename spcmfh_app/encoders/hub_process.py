@@ -15,7 +15,8 @@ def _answer(request: dict[str, Any], staging: str) -> dict[str, Any]:
     file = {key: request[key] for key in ("repo_id", "filename", "revision")}
     token = None if request["with_token"] else False
     if request["download"]:
-        return {"path": hf_hub_download(**file, token=token, local_dir=staging)}
+        # Unless forced, the client would copy a damaged file out of its cache.
+        return {"path": hf_hub_download(**file, token=token, local_dir=staging, force_download=True)}
     found = get_hf_file_metadata(hf_hub_url(**file), token=token)
     return {"commit": found.commit_hash, "size": found.size, "etag": found.etag}
 

@@ -25,6 +25,22 @@ TEXT_ENCODERS = {
     "tags": ("Tag occurrence, classic", "classic_text.TagOccurrence"),
     "lda": ("LDA topics, classic", "classic_text.Topics"),
 }
+
+
+@dataclass(frozen=True)
+class NamedModel:
+    title: str
+    languages: str
+    repository: str
+    size: str  # of the download, roughly
+
+
+TWO_TOWER_MODELS = {
+    "clip": NamedModel("CLIP", "English", "Xenova/clip-vit-base-patch32", "600 MB"),
+    "siglip2": NamedModel(
+        "SigLIP 2", "many languages", "onnx-community/siglip2-base-patch32-256-ONNX", "1.5 GB"
+    ),
+}
 # Both towers of a model go by one name: this, and a digest of the checksums of its files.
 TWO_TOWER_PREFIX = "towers-"
 
@@ -68,7 +84,10 @@ def introduce(record: dict[str, Any]) -> str:
 
 def title(name: str) -> str:
     """An encoder's name for users."""
-    return two_tower(name).record.title if is_tower(name) else name
+    if not is_tower(name):
+        return name
+    own = two_tower(name).record.title
+    return next((model.title for model in TWO_TOWER_MODELS.values() if model.repository == own), own)
 
 
 def picture_encoder(name: str) -> "PictureEncoder":

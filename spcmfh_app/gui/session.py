@@ -132,6 +132,7 @@ class Session(QObject):
         task.failed.connect(
             lambda error: self.report(error, choices if isinstance(error, DownloadError) else [])
         )
+        task.told.connect(self.tell)
         task.ended.connect(self._start_next)
         self._queue.append(task)
         if self.task is None:

@@ -18,6 +18,7 @@ class Task(QThread):
 
     progressed = Signal(object)  # the latest Progress, ten times a second
     updated = Signal(object)  # a list of all that was published since the last time
+    told = Signal(str)
     succeeded = Signal(object)
     failed = Signal(object)
     stopped = Signal()
@@ -29,10 +30,11 @@ class Task(QThread):
         self._function = function
         self._progress: Progress | None = None
         self._updates: deque[object] = deque()
+        self._messages: deque[str] = deque()
         self._result: Any = None
         self._error: Exception | None = None
         self._abandoned = False
-        self.job = Job(self._note_progress, self._updates.append)
+        self.job = Job(self._note_progress, self._updates.append, self._messages.append)
         self.setStackSize(_STACK_BYTES)
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._report)
@@ -61,6 +63,8 @@ class Task(QThread):
             return
         if self._progress:
             self.progressed.emit(self._progress)
+        while self._messages:
+            self.told.emit(self._messages.popleft())
         if updates := [self._updates.popleft() for _ in range(len(self._updates))]:
             self.updated.emit(updates)
 

@@ -17,6 +17,7 @@ from spcmfh_app.library.edits import CaptionsByOrigin
 from spcmfh_app.sources.found import CaptionTable, FoundPicture, FoundText, Skipped, Survey, TableChoice
 from spcmfh_app.sources.names import is_valid_unicode
 from spcmfh_app.sources.survey import survey
+from spcmfh_app.workflows import encoders
 from spcmfh_app.workflows.catch_up import catch_up, chunks
 from spcmfh_app.workflows.identity import digest_of
 from spcmfh_app.workflows.intake import AddReport, Intake
@@ -65,6 +66,7 @@ def plan_add(collection: Collection | None, sources: Sequence[str], options: Add
 
 def add(collection: Collection, plan: AddPlan, job: Job) -> AddReport:
     """Adding again resumes a stopped run, and brings back what was removed."""
+    encoders.choose_default(collection, plan.found, plan.options.use_captions, job)
     _remember(collection, plan)
     report = AddReport()
     _apply(collection, plan, report, job, restore_removed=True)
@@ -100,17 +102,6 @@ def rescan(collection: Collection, job: Job) -> AddReport:
 def was_interrupted(collection: Collection) -> bool:
     """The last add did not get through its files. A rescan reads the rest."""
     return bool(collection.database.setting(_UNFINISHED))
-
-
-def choose_encoders(collection: Collection, names: registry.EncoderNames) -> None:
-    """Before there is a trained model, which would need its own encoders for each new item."""
-    stored = collection.models.in_use()
-    if stored and stored.reads_text and names != collection.models.encoders():
-        raise InputError(
-            f"The model of {collection.folder} reads new items with its own encoders: "
-            "to change them, train again."
-        )
-    collection.models.set_encoders(names)
 
 
 def _remember(collection: Collection, plan: AddPlan) -> None:

@@ -1,86 +1,93 @@
-"""A hub on this machine's loopback address, which breaks off or spoils what it sends."""
+"""Downloads from a local hub that breaks off, stalls, or spoils what it sends."""
 
 import hashlib
 import os
 import subprocess
 import sys
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
+from spcmfh_app.encoders import checksums
+from spcmfh_app.encoders.download import HubFile
+from spcmfh_app.errors import Cancelled, DownloadError
+from spcmfh_app.jobs import Job
 from tests.support import run_process
 
-WEIGHTS = bytes(range(256)) * 4096
-DIGEST = hashlib.sha256(WEIGHTS).hexdigest()
-FETCH = f"""
-import time
-time.sleep = lambda seconds: None  # the client's pauses between retries
-from spcmfh_app.encoders.download import HubFile
-from spcmfh_app.errors import DownloadError
-from spcmfh_app.jobs import Job
-try:
-    file = HubFile("own/model", "{"a" * 40}", "weights", {len(WEIGHTS)}, "{DIGEST}")
-    print(file.fetch(Job()).stat().st_size)
-except DownloadError as error:
-    print(error)
-"""
+
+def published(hub, tmp_path, megabytes=2):
+    data = bytes(range(250)) * 4000 * megabytes
+    (tmp_path / "weights").write_bytes(data)
+    commit = hub.publish("own/model", tmp_path)
+    return HubFile("own/model", commit, "weights", len(data), hashlib.sha256(data).hexdigest())
 
 
-class Hub(BaseHTTPRequestHandler):
-    def do_HEAD(self):
-        if self.server.mode == "down":
-            self.send_error(404)
-            return
-        self.send_response(200)
-        for name, value in {
-            "X-Repo-Commit": "a" * 40,
-            "ETag": DIGEST,
-            "Content-Length": len(WEIGHTS),
-        }.items():
-            self.send_header(name, value)
-        self.end_headers()
-
-    def do_GET(self):
-        self.do_HEAD()
-        sent = {"whole": WEIGHTS, "cut": WEIGHTS[:5000], "spoilt": WEIGHTS[::-1], "down": b""}
-        self.wfile.write(sent[self.server.mode])
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def hub(tmp_path):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        server.environment = os.environ | {
-            "HF_ENDPOINT": f"http://127.0.0.1:{server.server_port}",
-            "HF_HUB_CACHE": str(tmp_path / "cache"),
-            "HF_HUB_OFFLINE": "0",
-            "no_proxy": "127.0.0.1",
-        }
-        yield server
-        server.shutdown()
+def files_in(folder):
+    return [path for path in folder.rglob("*") if path.is_file()]
 
 
 @pytest.mark.parametrize("fault", ["cut", "spoilt"])
-def test_a_bad_download_is_reported_then_mended_then_used_offline(hub, fault):
-    def fetch(mode):
-        hub.mode = mode
-        return subprocess.check_output(
-            [sys.executable, "-c", FETCH], env=hub.environment, text=True, timeout=100
-        )
+def test_a_bad_download_is_reported_then_mended_then_used_offline(hub, tmp_path, fault):
+    file, hub.mode = published(hub, tmp_path), fault
+    with pytest.raises(DownloadError, match="Could not download own/model"):
+        file.fetch(Job())
+    assert not files_in(hub.cache)
+    hub.mode = "whole"
+    assert file.fetch(Job()).stat().st_size == file.size
+    hub.requests.clear()
+    assert file.fetch(Job()) == file.cached() and not hub.requests
 
-    assert "Could not download own/model" in fetch(fault)
-    assert int(fetch("whole")) == int(fetch("down")) == len(WEIGHTS)
+
+def test_the_hub_hears_of_nothing_but_the_file_and_its_client_finds_it(hub, tmp_path, monkeypatch):
+    monkeypatch.setenv("HF_TOKEN", "made-up")
+    monkeypatch.delenv("HF_HUB_CACHE")
+    file = published(hub, tmp_path)
+    path = file.fetch(Job())
+    heard = {(request.path, request.token) for request in hub.requests}
+    assert heard == {(f"/own/model/resolve/{file.revision}/weights", None)}
+    ask = f"print(huggingface_hub.hf_hub_download('own/model', 'weights', revision='{file.revision}'))"
+    hub.mode = "refusing"
+    assert (
+        subprocess.check_output([sys.executable, "-c", f"import huggingface_hub; {ask}"], text=True)
+        == f"{path}\n"
+    )
+
+
+def test_stop_ends_a_stalled_transfer_and_leaves_nothing(hub, tmp_path):
+    file, hub.mode, seen = published(hub, tmp_path, 25), "stalling", []
+
+    def watch(progress):
+        seen.append(progress)
+        if progress.done >= 20:
+            job.cancel()
+
+    job = Job(watch)
+    with pytest.raises(Cancelled):
+        file.fetch(job)
+    assert hub.hung_up.wait(10) and not files_in(hub.cache)
+    assert seen[-1].done < seen[-1].total == 25, "more was counted than was sent"
+
+
+def test_offline_mode_is_named_and_the_hub_is_not_blamed(hub, tmp_path, monkeypatch):
+    monkeypatch.setenv("HF_HUB_OFFLINE", "1")
+    with pytest.raises(DownloadError, match="HF_HUB_OFFLINE is set"):
+        published(hub, tmp_path).fetch(Job())
+    assert not hub.requests
+
+
+def test_a_verified_file_is_read_again_only_once_it_has_changed(hub, tmp_path, monkeypatch):
+    file, read, read_checksum = published(hub, tmp_path), [], checksums.read_checksum
+    path = file.fetch(Job())
+    file.fetch(Job())
+    monkeypatch.setattr(checksums, "read_checksum", lambda *given: read.append(1) or read_checksum(*given))
+    assert file.fetch(Job()) == path and not read
+    whole = path.read_bytes()
+    path.write_bytes(whole[::-1])
+    os.utime(path, (1, 1))
+    assert file.fetch(Job()).read_bytes() == whole
 
 
 def test_the_classic_encoders_are_offered_and_never_chosen_silently(hub, photos, tmp_path):
-    hub.mode = "down"
-    failed = run_process("add", tmp_path / "c", photos.folder, env=hub.environment)
+    hub.mode = "refusing"
+    failed = run_process("add", tmp_path / "c", photos.folder)
     assert failed.returncode == 1 and "--classic" in failed.stderr and failed.stderr.count("\n") == 1
-    assert (
-        "12 added"
-        in run_process("add", tmp_path / "c", photos.folder, "--classic", env=hub.environment).stderr
-    )
+    assert "12 added" in run_process("add", tmp_path / "c", photos.folder, "--classic").stderr

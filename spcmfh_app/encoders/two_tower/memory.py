@@ -31,6 +31,14 @@ def remember_failure(repository: str, sentence: str) -> None:
     _write(repository, {"failure": sentence})
 
 
+def note_named_by_user(repository: str) -> None:
+    _write(f"{repository} by the user", {})
+
+
+def was_named_by_user(repository: str) -> bool:
+    return bool(_read(f"{repository} by the user"))
+
+
 def _path(key: str) -> Path:
     return home_folder() / "encoders" / f"{hashlib.sha256(key.encode()).hexdigest()[:20]}.json"
 

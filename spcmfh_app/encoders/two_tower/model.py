@@ -69,7 +69,7 @@ class TwoTower:
             if record.repository and record.commit:
                 wanted = [(name, record.files[name]) for name in differing_files(record, job)]
                 # A model file may name any repository, so the token goes only to one that the user has named.
-                with_token = memory.remembered(f"{record.repository}@named") is not None
+                with_token = memory.was_named_by_user(record.repository)
                 with Hub(record.repository, record.commit, job, with_token=with_token) as hub:
                     hub.fetch([RemoteFile(name, file["size"], file["sha256"]) for name, file in wanted])
                 self.prefer(record)

@@ -40,7 +40,7 @@ class Tower:
         """`kind` is "picture" or "text"."""
         self.graph, self._kind = graph, kind
         try:
-            self._session = open_session(folder / graph)  # type: ignore[arg-type]
+            self._session = open_session(folder / graph)
             self.inputs = [_input(port) for port in self._session.get_inputs()]
         except SPCMFHError:
             raise

@@ -15,7 +15,7 @@ from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.names import TABLE_SUFFIXES, TEXT_SUFFIXES
 from spcmfh_app.sources.pictures import PICTURE_SUFFIXES
-from spcmfh_app.workflows import add, manage
+from spcmfh_app.workflows import add, encoders, manage
 from spcmfh_app.workflows.intake import AddReport
 
 _LISTED_PROBLEMS = 2000
@@ -49,7 +49,7 @@ def offer(session: Session, sources: Sequence[str]) -> None:
 def _add(session: Session, plan: add.AddPlan, classic: bool = False) -> None:
     def work(collection: Collection, job: Job) -> AddReport:
         if classic:
-            add.choose_encoders(collection, CLASSIC)
+            encoders.choose_encoders(collection, CLASSIC)
         return add.add(collection, plan, job)
 
     session.show("collection")

@@ -19,6 +19,7 @@ EXPORTS = (
     ("Hash functions for MATLAB…", ".mat", ""),
     ("Codes of the pictures…", ".npy", "images"),
     ("Codes of the texts…", ".npy", "texts"),
+    ("Codes of the pictures for PostgreSQL…", ".sql", "images"),
 )
 
 
