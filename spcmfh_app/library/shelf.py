@@ -13,6 +13,7 @@ from spcmfh_app.library.database import Database
 from spcmfh_app.library.model import Model
 from spcmfh_app.library.model_file import model_to_bytes, read_model
 
+ALIGNED = "aligned"  # the preset of a two-tower model that has learnt from no caption
 _TWO_TOWER = "two_tower:"  # before a model's name, the setting that says where its files are
 
 
@@ -24,6 +25,20 @@ class StoredModel:
     @property
     def reads_text(self) -> bool:
         return self.summary["text_encoder"] is not None
+
+    @property
+    def is_automatic(self) -> bool:
+        """The collection made it by itself, and replaces it by itself. It keeps one such."""
+        return self.id < 0
+
+    @property
+    def is_trained(self) -> bool:
+        return self.reads_text and self.summary.get("preset") != ALIGNED
+
+    @property
+    def number(self) -> int:
+        """What users know it by."""
+        return max(self.id, 0)
 
 
 class Shelf:
@@ -51,18 +66,19 @@ class Shelf:
             self._loaded = model_id, read_model(io.BytesIO(data), f"Model {model_id} of {self._db.path}")
         return self._loaded[1]
 
-    def add(self, model: Model, **notes: Any) -> int:
+    def add(self, model: Model, *, automatic: bool = False, **notes: Any) -> int:
         summary = model.summary | notes
         summary["bits"] = model.n_bits
         summary["picture_encoder"] = model.picture_encoder and model.picture_encoder.name
         summary["text_encoder"] = model.text_encoder and model.text_encoder.name
-        # Users see the numbers of trained models. Untrained ones count downwards, out of their way.
-        number = "NULL" if model.text_encoder else "(SELECT min(coalesce(min(id), 0), 0) - 1 FROM models)"
+        # Users see the numbers of trained models. Automatic ones count downwards, out of their way.
+        number = "(SELECT min(coalesce(min(id), 0), 0) - 1 FROM models)" if automatic else "NULL"
         insert = f"INSERT INTO models VALUES ({number}, ?, ?)"
         return self._db.insert(insert, json.dumps(summary), model_to_bytes(model))
 
     def delete(self, model_id: int) -> None:
         self._db.run("DELETE FROM models WHERE id = ?", model_id)
+        self._loaded = None  # an automatic model's id may be given again
 
     def use(self, model_id: int) -> None:
         """Call once its codes are stored. New items are read by its encoders from then on."""

@@ -10,6 +10,7 @@ from spcmfh_app.library.database import LISTED, Database, id_list, integers
 from spcmfh_app.library.feature_blobs import compact_blob, exact_blob, from_blob
 
 _CODES_PER_QUERY = 50_000
+_HAS_FEATURES = "EXISTS (SELECT 1 FROM picture_features WHERE item_id = items.id AND encoder = ?)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +93,30 @@ class Vectors:
 class PictureVectors(Vectors):
     _kind, _key = "picture", "item_id"
     _present = "SELECT id FROM items WHERE is_picture AND removal IS NULL"
+
+    def with_features(self, encoder: str) -> np.ndarray:
+        return self._db.ids(f"{self._present} AND {_HAS_FEATURES}", encoder)
+
+    def last_stored(self) -> int:
+        """A mark for `are_many_after`. Pictures are not read in the order of their ids."""
+        return self._db.value("SELECT max(rowid) FROM picture_features") or 0
+
+    def are_many_after(self, encoder: str, mark: int, ratio: int) -> bool:
+        """Whether pictures were stored after the mark, with at most `ratio` earlier ones for each."""
+
+        def count(comparison: str, most: int) -> int:
+            return self._db.value(
+                "SELECT count(*) FROM (SELECT 1 FROM picture_features CROSS JOIN items ON id = item_id "
+                f"WHERE picture_features.rowid {comparison} ? AND encoder = ? AND removal IS NULL LIMIT ?)",
+                mark,
+                encoder,
+                most,
+            )
+
+        if mark > self.last_stored():  # a purge has renumbered the rows
+            return True
+        later = count(">", -1)
+        return later > 0 and count("<=", ratio * later + 1) <= ratio * later
 
     def put_codes(self, model_id: int, ids: Sequence[int], codes: np.ndarray) -> None:
         with self._db.writing():

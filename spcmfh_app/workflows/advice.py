@@ -25,6 +25,8 @@ def needs_multilingual(collection: Collection, encoders: EncoderNames) -> bool:
 def describe_model(stored: StoredModel) -> str:
     summary = stored.summary
     parts = [f"{summary['bits']} bits", summary.get("preset")]
+    if not stored.is_trained:
+        parts[1] = "not trained"
     if isinstance(summary.get("pictures"), int):
         parts.append(f"{summary['pictures']:,} pictures")
     if summary["imported_from"]:
@@ -53,7 +55,7 @@ def cautions(stored: StoredModel) -> list[str]:
     if summary["imported_from"]:
         return ["This model was trained elsewhere, and its figures are not from this collection."]
     pictures, quality = summary.get("pictures", 0), summary.get("quality")
-    if pictures < _TRUSTED_PICTURES:
+    if stored.is_trained and pictures < _TRUSTED_PICTURES:
         lines.append(
             f"{pictures:,} captioned pictures are too few to trust the model"
             f"{' or these figures' if quality else ' or to measure it'}. Aim for {_TRUSTED_PICTURES} or more."

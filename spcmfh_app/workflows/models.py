@@ -4,25 +4,29 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-import numpy as np
-
 from spcmfh_app.encoders import registry
 from spcmfh_app.errors import InputError, SPCMFHError
-from spcmfh_app.hashing.functions import HashFunction
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.model import Model
 from spcmfh_app.library.model_file import load_model
 from spcmfh_app.library.shelf import StoredModel
+from spcmfh_app.workflows import untrained
 from spcmfh_app.workflows.advice import describe_quality
-from spcmfh_app.workflows.catch_up import catch_up, fill_codes
-
-_PICTURE_ONLY_BITS = 512
+from spcmfh_app.workflows.catch_up import catch_up, fill_codes, fill_features
 
 
-def install(collection: Collection, model: Model, job: Job, imported_from: str | None = None) -> int:
+def install(
+    collection: Collection,
+    model: Model,
+    job: Job,
+    imported_from: str | None = None,
+    *,
+    automatic: bool = False,
+) -> int:
+    """An automatic model takes the place of the last such, so that they do not pile up."""
     added = datetime.now(UTC).isoformat(timespec="seconds")
-    model_id = collection.models.add(model, added=added, imported_from=imported_from)
+    model_id = collection.models.add(model, automatic=automatic, added=added, imported_from=imported_from)
     try:
         fill_codes(collection, model_id, job)
     except BaseException:
@@ -30,6 +34,10 @@ def install(collection: Collection, model: Model, job: Job, imported_from: str |
             delete_model(collection, model_id)
         raise
     _use(collection, model_id)
+    if automatic:
+        for stored in collection.models.all():
+            if stored.is_automatic and stored.id > model_id:
+                delete_model(collection, stored.id)
     return model_id
 
 
@@ -73,14 +81,17 @@ def trained_model(collection: Collection) -> Model:
 
 
 def ensure_picture_search(collection: Collection, encoder_name: str, job: Job) -> None:
-    """Until there is a trained model, random hyperplanes give pictures codes that keep their angles."""
-    stored = collection.models.in_use()
-    if stored and (stored.reads_text or stored.summary["picture_encoder"] == encoder_name):
+    """Keeps a collection without a trained model searchable: by words too, if its encoders allow.
+
+    Cheap unless a model is due, so that adding can call it after every batch.
+    """
+    stored, names = collection.models.in_use(), collection.models.encoders()
+    if stored and (stored.is_trained or not stored.is_automatic):
         return
-    encoder = registry.picture_encoder(encoder_name)
-    encoder.load(job)
-    planes = np.random.default_rng(0).standard_normal((encoder.n_features, _PICTURE_ONLY_BITS))
-    function = HashFunction(
-        np.zeros(encoder.n_features), planes.astype(np.float16), np.zeros(_PICTURE_ONLY_BITS)
-    )
-    install(collection, Model([function], ["images"], encoder), job)
+    is_for_these = stored and stored.summary["picture_encoder"] == encoder_name
+    if registry.is_two_tower(names):
+        if not (stored and is_for_these and stored.reads_text) or untrained.is_outgrown(collection, stored):
+            fill_features(collection, names, job)
+            install(collection, untrained.aligned_model(collection, names, job), job, automatic=True)
+    elif not is_for_these:
+        install(collection, untrained.picture_only_model(encoder_name, job), job, automatic=True)
