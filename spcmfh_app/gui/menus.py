@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 from spcmfh_app import __version__
 from spcmfh_app.gui import dialogs, theme
 from spcmfh_app.gui.flows import adding, models, opening
+from spcmfh_app.gui.flows.encoders import offer_switch
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.sidebar import PAGES
 from spcmfh_app.gui.widgets import Handler, action, fill_menu, literal
@@ -94,6 +95,7 @@ class Menus(QObject):
             self._on_collection(
                 "Use folder &names as captions", lambda: adding.caption_from_folders(session)
             ),
+            self._on_collection("Search &without captions…", lambda: offer_switch(session)),
             None,
             self._on_collection("&Rescan", lambda: adding.rescan(session), _Key.Refresh),
             self._on_collection("Re&locate folder…", lambda: adding.relocate(session)),

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 from spcmfh_app.errors import SPCMFHError
 from spcmfh_app.gui import dialogs, drops
 from spcmfh_app.gui.flows import adding
+from spcmfh_app.gui.flows.encoders import remedies
 from spcmfh_app.gui.job_bar import JobBar
 from spcmfh_app.gui.menus import Menus
 from spcmfh_app.gui.messages import Banner
@@ -67,7 +68,7 @@ class MainWindow(QMainWindow):
         session.page_wanted.connect(self.show_page)
         session.search_wanted.connect(self._search)
         session.notice.connect(self._tell)
-        session.failed.connect(lambda error, choices: dialogs.show_error(self, error, choices))
+        session.failed.connect(self._show_error)
         geometry = session.settings.value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
             room = self.screen().availableSize()
@@ -120,6 +121,9 @@ class MainWindow(QMainWindow):
     def _search(self, terms: Sequence[Term]) -> None:
         self.show_page("search")
         self.view("search").ask(terms)
+
+    def _show_error(self, error: Exception, choices: Sequence[Choice]) -> None:
+        dialogs.show_error(self, error, [*choices, *remedies(self.session, error)])
 
     def _tell(self, text: str, choices: Sequence[Choice], warning: bool) -> None:
         self.notice.say(text, choices, warning)

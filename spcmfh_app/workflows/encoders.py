@@ -45,7 +45,7 @@ def resolve(choice: str, collection: Collection | None, job: Job) -> EncoderName
 
 def resolve_or_go_on(choice: str, collection: Collection | None, job: Job) -> EncoderNames:
     """For adding, which goes on with the encoders that it had if a model with a short name fails."""
-    if collection and is_trained(collection) and not _tower_names(collection):
+    if collection and _is_bound(collection) and not _tower_names(collection):
         raise _needs_training(collection)  # now, and not after a download
     try:
         return resolve(choice, collection, job)
@@ -59,30 +59,37 @@ def resolve_or_go_on(choice: str, collection: Collection | None, job: Job) -> En
 def choose_encoders(collection: Collection, names: EncoderNames) -> None:
     """Before there is a trained model, which would need its own encoders for each new item."""
     with collection.database.writing():
-        if is_trained(collection) and names != collection.models.encoders():
+        if _is_bound(collection) and names != collection.models.encoders():
             raise _needs_training(collection)
         collection.models.set_encoders(names)
 
 
-def use_encoder(collection: Collection, choice: str | os.PathLike[str], job: Job) -> None:
+def use_encoder(collection: Collection, choice: str | os.PathLike[str] | EncoderNames, job: Job) -> None:
     """What `add --encoder` does before it adds."""
-    text = choice if isinstance(choice, str) else os.path.abspath(choice)
-    choose_encoders(collection, resolve_or_go_on(text, collection, job))
+    if not isinstance(choice, EncoderNames):
+        choice = resolve_or_go_on(
+            choice if isinstance(choice, str) else os.path.abspath(choice), collection, job
+        )
+    choose_encoders(collection, choice)
 
 
 def choose_default(collection: Collection, found: Survey, use_captions: bool, job: Job) -> None:
     """Before an add. Does nothing unless the collection is new and its encoders were not named."""
-    if choice := _due_default(collection, found, use_captions, job):
+    if choice := due_default(collection, found, use_captions, job):
         use_encoder(collection, choice, job)
 
 
-def download_notice(collection: Collection | None, found: Survey, use_captions: bool, job: Job) -> str | None:
-    """What `choose_default` would download, for a preview. Uses no network."""
-    choice = _due_default(collection, found, use_captions, job)
-    if choice and (size := download_size(choice)):
-        title = TWO_TOWER_MODELS[choice].title
-        return f"To search by words, {title} is first downloaded from Hugging Face, once: about {size}."
-    return None
+def describe_choice(choice: str | None) -> str:
+    """What it costs to use, for showing before the user agrees. Uses no network."""
+    if choice is None:
+        return "Words will find pictures once you have trained on their captions."
+    if size := download_size(choice):
+        return f"{TWO_TOWER_MODELS[choice].title} is downloaded from Hugging Face first, once: about {size}."
+    if _is_remote(choice) and choice not in TWO_TOWER_MODELS and not memory.remembered(choice):
+        return (
+            f"{choice} is downloaded from Hugging Face first, once. You will be told its size, and can stop."
+        )
+    return "The model is on this computer. Words find pictures with no captions and no training."
 
 
 def download_size(choice: str) -> str | None:
@@ -98,12 +105,12 @@ def switch_encoder(collection: Collection, choice: str, job: Job) -> None:
 
     If that is stopped, the collection is as it was, and the next try reads only the rest.
     """
-    if is_trained(collection) and not _tower_names(collection):
+    if _is_bound(collection) and not _tower_names(collection):
         raise _needs_training(collection)
     before, names = collection.models.encoders(), resolve(choice, collection, job)
     if names.picture in _tower_names(collection):
         collection.models.note_places(names.picture)
-        if is_trained(collection) and names.picture in (before.picture, before.text):
+        if _is_bound(collection) and names.picture in (before.picture, before.text):
             return
     choose_encoders(collection, names)
     try:
@@ -123,9 +130,10 @@ def point_to_folder(collection: Collection, name: str, folder: str, job: Job) ->
     collection.models.note_places(name)
 
 
-def is_trained(collection: Collection) -> bool:
+def _is_bound(collection: Collection) -> bool:
+    """Whether its model was trained or imported, and so needs the encoders that it has."""
     stored = collection.models.in_use()
-    return bool(stored and stored.reads_text and stored.summary.get("preset") != "aligned")
+    return bool(stored and not stored.is_automatic)
 
 
 def _needs_training(collection: Collection) -> InputError:
@@ -149,12 +157,16 @@ def _named_repository(choice: str) -> str | None:
     return next((model.repository for name, model in named if choice in (name, model.repository)), None)
 
 
+def _is_remote(choice: str) -> bool:
+    # Where the first part is a folder here, the second is more likely mistyped than on the hub.
+    could_be = REPOSITORY.fullmatch(choice.partition("@")[0]) and not os.path.isdir(choice.partition("/")[0])
+    return bool(could_be or _named_repository(choice))
+
+
 def _open(choice: str, known: list[TwoTower], job: Job) -> TwoTower:
     repository, _, revision = (_named_repository(choice) or choice).partition("@")
     folder = os.path.expanduser(choice)
-    # Where the first part is a folder here, the second is more likely mistyped than on the hub.
-    is_remote = REPOSITORY.fullmatch(repository) and not os.path.isdir(os.path.dirname(repository))
-    if not (is_remote or _named_repository(choice)):
+    if not _is_remote(choice):
         if not os.path.lexists(folder):
             raise InputError(
                 f"There is no two-tower model {choice!r}: "
@@ -181,7 +193,8 @@ def _open(choice: str, known: list[TwoTower], job: Job) -> TwoTower:
     return model
 
 
-def _due_default(collection: Collection | None, found: Survey, use_captions: bool, job: Job) -> str | None:
+def due_default(collection: Collection | None, found: Survey, use_captions: bool, job: Job) -> str | None:
+    """The two-tower model that adding `found` would start the collection with, if any. Uses no network."""
     choice = default_choice()
     if not choice or not (found.pictures or found.texts) or (collection and collection.models.has_encoders()):
         return None

@@ -5,6 +5,7 @@ from pathlib import Path
 from spcmfh_app.encoders.registry import CLASSIC, EncoderNames
 from spcmfh_app.gui import dialogs
 from spcmfh_app.gui.flows import adding, opening
+from spcmfh_app.gui.flows.encoders import offer_switch
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.widgets import Choice
 from spcmfh_app.library.model_file import SUFFIX
@@ -81,6 +82,7 @@ def delete(session: Session, model_id: int) -> None:
 def ways_to_text_search(session: Session) -> list[Choice]:
     """For a collection without captions."""
     return [
+        ("Search without captions…", lambda: offer_switch(session)),
         ("Add a caption table…", lambda: adding.choose_table(session)),
         ("Use folder names", lambda: adding.caption_from_folders(session)),
         ("Use the sample's model", lambda: borrow_sample_model(session)),

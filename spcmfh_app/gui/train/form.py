@@ -1,13 +1,17 @@
 """The settings of a training run."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
+from spcmfh_app.encoders import registry
 from spcmfh_app.encoders.registry import PICTURE_ENCODERS, TEXT_ENCODERS, EncoderNames
 from spcmfh_app.gui import theme, widgets
+from spcmfh_app.gui.encoder_picker import EncoderPicker
 from spcmfh_app.gui.widgets import button, column, combo, frame, label
 from spcmfh_app.workflows.train_settings import PAPER_DEFAULTS, TrainSettings
 
 _BITS = (16, 32, 64, 128, 256, 512, 1024)
+_SEPARATE_BITS, _TWO_TOWER_BITS = 256, 1024
 _PRESETS = {
     "auto": "Tunes itself, and finds the most.",
     "paper": "The published method, with the parameters under Advanced.",
@@ -29,11 +33,12 @@ class _NumberBox(QDoubleSpinBox):
 
 
 class SettingsForm(QWidget):
+    model_wanted = Signal(str)  # as `--encoder` names it. Answer with `set_encoders` once it is ready.
+
     def __init__(self, *buttons: QWidget) -> None:
         """The buttons come before Advanced, which would push them off a small screen."""
         super().__init__()
-        defaults = TrainSettings()
-        self.bits = combo("Code length", [(f"{bits} bits", bits) for bits in _BITS], defaults.bits)
+        self.bits = combo("Code length", [(f"{bits} bits", bits) for bits in _BITS], _SEPARATE_BITS)
         self.bits.setToolTip("Longer codes find more. Shorter ones take less room and search faster.")
         self.preset = combo("Preset", [(name.capitalize(), name) for name in _PRESETS])
         self._about = label(role="muted", wrap=True)
@@ -47,13 +52,19 @@ class SettingsForm(QWidget):
         self.seed = QSpinBox(maximum=10**6)
         self.seed.setToolTip("The same seed on the same collection gives the same model.")
         self._paper = self._paper_form()
-        general = column(
-            label("Picture encoder"),
-            self.picture_encoder,
-            label("Text encoder"),
-            self.text_encoder,
-            spacing=4,
+        self.two_tower = EncoderPicker("None: separate encoders")
+        self.two_tower.picked.connect(self._pick_two_tower)
+        self._towers: str | None = None
+        self._separate = frame(
+            column(
+                label("Picture encoder"),
+                self.picture_encoder,
+                label("Text encoder"),
+                self.text_encoder,
+                spacing=4,
+            )
         )
+        general = column(label("Two-tower model"), self.two_tower, self._separate, spacing=4)
         self._advanced = frame(
             column(general, _form([("Seed", self.seed)]), label("For the paper preset", "muted"), self._paper)
         )
@@ -96,8 +107,29 @@ class SettingsForm(QWidget):
             part.setEnabled(not is_locked)
 
     def set_encoders(self, names: EncoderNames) -> None:
-        self.picture_encoder.setCurrentIndex(self.picture_encoder.findData(names.picture))
-        self.text_encoder.setCurrentIndex(self.text_encoder.findData(names.text))
+        self.picture_encoder.setCurrentIndex(max(self.picture_encoder.findData(names.picture), 0))
+        self.text_encoder.setCurrentIndex(max(self.text_encoder.findData(names.text), 0))
+        self._show_towers(names.picture if registry.is_two_tower(names) else None)
+
+    def _pick_two_tower(self) -> None:
+        choice = self.two_tower.choice
+        if choice is None or registry.is_tower(choice):
+            self._show_towers(choice)
+        else:
+            self._show_towers(self._towers)
+            self.model_wanted.emit(choice)
+
+    def _show_towers(self, name: str | None) -> None:
+        if bool(name) != bool(self._towers):
+            self.bits.setCurrentIndex(self.bits.findData(_TWO_TOWER_BITS if name else _SEPARATE_BITS))
+        self._towers = name
+        self.two_tower.show_choice(name, name and registry.title(name))
+        self._separate.setVisible(name is None)
+
+    def encoders(self) -> EncoderNames:
+        if self._towers:
+            return EncoderNames(self._towers, self._towers)
+        return EncoderNames(self.picture_encoder.currentData(), self.text_encoder.currentData())
 
     def settings(self) -> TrainSettings:
         parameters = {name: box.value() for name, box in self.numbers.items()}
@@ -105,7 +137,7 @@ class SettingsForm(QWidget):
             self.bits.currentData(),
             self.preset.currentData(),
             self.seed.value(),
-            EncoderNames(self.picture_encoder.currentData(), self.text_encoder.currentData()),
+            self.encoders(),
             {**parameters, "repulsion": self._repulsion.currentData(), "kernel": self._kernel.currentData()},
         )
 
