@@ -10,6 +10,7 @@ from spcmfh_app.encoders.registry import CLASSIC
 from spcmfh_app.jobs import Job
 from spcmfh_app.locations import bundled
 from spcmfh_app.workflows import add
+from spcmfh_app.workflows.language import parse
 from spcmfh_app.workflows.query import Query, Term
 from spcmfh_app.workflows.search import Searcher
 from spcmfh_app.workflows.train import train
@@ -53,13 +54,18 @@ def train_classic(collection, job=None, bits=64, **settings):
     return train(collection, TrainSettings(bits, encoders=CLASSIC, **settings), job or Job())
 
 
-def search(collection, *terms, target="images", top=10, **limits):
-    """A string is words and a path is a picture."""
-    made = [
-        Term(text=term) if isinstance(term, str) else Term(path=str(term)) if isinstance(term, Path) else term
+def search(collection, *terms, target="images", top=10, only=None, **options):
+    """A string is typed, in the query language, and a path is a picture."""
+    parts = [
+        parse(term)
+        if isinstance(term, str)
+        else Query((Term(path=str(term)) if isinstance(term, Path) else term,))
         for term in terms
     ]
-    return Searcher(collection).search(Query(tuple(made), **limits), target, Job()).page(0, top)
+    query = Query(
+        sum((part.terms for part in parts), ()), sum((part.filters for part in parts), ()), **options
+    )
+    return Searcher(collection).search(query, target, Job()).page(0, top, only)
 
 
 def stored_captions(collection):

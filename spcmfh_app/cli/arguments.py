@@ -1,10 +1,11 @@
 """The commands and their flags. Imports nothing heavy, so that --help is instant."""
 
 import argparse
+import sys
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from spcmfh_app import __version__
 from spcmfh_app.cli import evaluate
@@ -25,6 +26,16 @@ _MODULE_OF = {
 
 
 class _Parser(argparse.ArgumentParser):
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """A query may begin with a minus, which argparse would take for a flag."""
+        joined: list[str] = []
+        for word in sys.argv[1:] if args is None else args:
+            if joined[-1:] == ["--text"] and word.startswith("-") and not word.startswith("--"):
+                joined[-1] += f"={word}"
+            else:
+                joined.append(word)
+        return super().parse_known_args(joined, namespace)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see {self.prog} --help).\n")
 
@@ -136,7 +147,11 @@ def _encoder_flags(parser: argparse.ArgumentParser) -> None:
 def _search_flags(parser: argparse.ArgumentParser) -> None:
     query = parser.add_argument_group("the query (each flag may be repeated, and they may be mixed)")
     for flag, value, summary in (
-        ("--text", "WORDS", "words to look for"),
+        (
+            "--text",
+            "WORDS",
+            'words, "exact words", -avoided, date:2019..2020, camera:, folder:, is:captioned',
+        ),
         ("--image", "FILE", "a picture to look for"),
         ("--not-text", "WORDS", "words to steer away from"),
         ("--not-image", "FILE", "a picture to steer away from"),
@@ -146,6 +161,13 @@ def _search_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--top", metavar="N", type=_at_least(1), default=10, help="results (default: 10)")
     parser.add_argument("--folder", metavar="FOLDER", help="only items below this folder")
     parser.add_argument("--max-distance", metavar="BITS", type=_at_least(0), help="only results this close")
+    parser.add_argument(
+        "--only", choices=("literal", "similar"), help="only results that hold the words, or only the others"
+    )
+    parser.add_argument("--copies", action="store_true", help="list every copy of a picture")
+    parser.add_argument(
+        "--reorder", action="store_true", help="order the nearest 300 by their stored vectors"
+    )
     _json_flag(parser)
 
 

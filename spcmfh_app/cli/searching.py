@@ -8,41 +8,51 @@ from spcmfh_app.errors import InputError
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.workflows.catch_up import catch_up_if_writable
-from spcmfh_app.workflows.query import Query, Term
+from spcmfh_app.workflows.folders import EmptyFolderError
+from spcmfh_app.workflows.language import compose
+from spcmfh_app.workflows.query import LITERAL, SIMILAR, Filter, Hit, Query
 
 
 def run_search(arguments: Namespace, job: Job) -> None:
     from spcmfh_app.workflows.search import Searcher
 
-    if not all(text.strip() for text in arguments.text + arguments.not_text):
-        raise InputError("The words to search for are empty.")
-    if not arguments.text and not arguments.image:
-        raise InputError("Say what to search for, with --text WORDS or --image FILE.")
-    terms = (
-        *(Term(text=text) for text in arguments.text),
-        *(Term(path=path) for path in arguments.image),
-        *(Term(text=text, wanted=False) for text in arguments.not_text),
-        *(Term(path=path, wanted=False) for path in arguments.not_image),
-    )
+    query = _query(arguments)
     with Collection(arguments.collection) as collection:
         catch_up_if_writable(collection, job)
-        query = Query(terms, arguments.folder, arguments.max_distance)
-        results = Searcher(collection).search(query, arguments.target, job)
-        hits = results.page(0, arguments.top)
-    for warning in results.warnings:
-        tell(warning)
+        try:
+            results = Searcher(collection).search(query, arguments.target, job)
+        except EmptyFolderError as error:
+            if error.folder != arguments.folder:
+                raise
+            hits, lines = [], [str(error)]  # scripts rely on --folder succeeding with no hits
+        else:
+            hits = list(results.first(arguments.top, arguments.only, copies=arguments.copies))
+            lines = results.warnings
+            if not arguments.only and results.count(LITERAL) >= arguments.top and results.count(SIMILAR):
+                lines.append(f"{results.count(LITERAL):,} have your words. --only similar lists the others.")
+    for line in lines:
+        tell(line)
     if arguments.json:
-        print_json(
-            {
-                "path": hit.item.path,
-                "text": hit.text,
-                "distance": hit.distance,
-                "quotes_query": hit.quotes_query,
-            }
-            for hit in hits
-        )
+        print_json(hit.fields() for hit in hits)
     else:
-        print_rows((str(hit.distance), hit.item.path, hit.text) for hit in hits)
+        print_rows(map(_row, hits))
+
+
+def _query(arguments: Namespace) -> Query:
+    if not all(text.strip() for text in arguments.text + arguments.not_text):
+        raise InputError("The words to search for are empty.")
+    query = compose(arguments.text, arguments.image, arguments.not_text, arguments.not_image)
+    filters = (*query.filters, *([Filter("folder", arguments.folder)] if arguments.folder else []))
+    if not (query.terms or filters):
+        raise InputError("Say what to search for, with --text WORDS or --image FILE.")
+    return Query(query.terms, filters, arguments.max_distance, arguments.reorder)
+
+
+def _row(hit: Hit) -> tuple[str | None, ...]:
+    """A fourth column only where there is something to say."""
+    copies = f"{1 + len(hit.copies):,} copies" if hit.copies and hit.is_picture else ""
+    note = ", ".join(filter(None, ("offline" * hit.offline, copies)))
+    return "" if hit.distance is None else str(hit.distance), hit.item.path, hit.text, *filter(None, [note])
 
 
 def run_list(arguments: Namespace, job: Job) -> None:

@@ -74,6 +74,10 @@ class TextEncoder(Encoder):
     def encode(self, texts: Sequence[str], job: Job | None = None) -> np.ndarray:
         """One float16 row per text, the same whatever else is in the batch."""
 
+    def knows_any_word(self, text: str) -> bool:
+        """If not, the text's features say nothing about it."""
+        return True
+
     def state(self) -> dict[str, Any]:
         """What a model file must keep: JSON values and arrays."""
         return {}

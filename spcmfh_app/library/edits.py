@@ -127,10 +127,7 @@ class Edits:
         self._db.content_changed()
 
     def _index(self, item_id: int) -> None:
-        path = self._db.value("SELECT path FROM items WHERE id = ?", item_id)
-        captions = self._db.rows("SELECT text FROM captions WHERE item_id = ? ORDER BY position", item_id)
-        entry = words.index_entry(path, [row[0] for row in captions])
-        self._db.run("INSERT OR REPLACE INTO words (rowid, name, captions) VALUES (?, ?, ?)", item_id, *entry)
+        words.WordIndex(self._db).update(item_id)
 
     def remove(self, ids: Iterable[int]) -> int:
         """Hides the items, so that removal can be undone and a rescan does not bring them back."""

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from spcmfh_app.library import words
 from spcmfh_app.library.database import LISTED, Database, id_list
 from spcmfh_app.library.paths import flavour, folder_range, restored, shown
 
@@ -91,8 +90,8 @@ class Items:
         for start in range(0, len(ids), _PAGE):
             yield from sorted(self.get(ids[start : start + _PAGE]).values(), key=lambda item: item.id)
 
-    def ids(self, typed: str = "", kind: str = "all") -> np.ndarray:
-        """Items whose name or captions hold the typed words, in the order of adding."""
+    def ids(self, kind: str = "all") -> np.ndarray:
+        """In the order of adding."""
         selects = {
             "all": "SELECT id FROM items",
             "captioned": f"SELECT id FROM items WHERE is_picture AND {_HAS_CAPTION}",
@@ -100,32 +99,8 @@ class Items:
             "texts": "SELECT id FROM items WHERE NOT is_picture",
             "offline": "SELECT id FROM items WHERE offline",
         }
-        if not typed.strip():
-            ids = self._db.ids(selects[kind])
-        else:
-            ids = self._with_words(typed)
-            if kind != "all":
-                ids = ids[np.isin(ids, self._db.ids(selects[kind]))]
+        ids = self._db.ids(selects[kind])
         return ids[~np.isin(ids, self.removed())]
-
-    def _with_words(self, typed: str) -> np.ndarray:
-        if query := words.filter_query(typed):
-            return self._db.ids("SELECT rowid AS id FROM words WHERE words MATCH ?", query)
-        return self._db.ids("SELECT DISTINCT item_id AS id FROM captions WHERE instr(text, ?)", typed.strip())
-
-    def quoting(self, typed: str) -> list[int]:
-        """The few items whose captions are or hold the typed text. Common words single out none."""
-        found: list[int] = []
-        for query, most in words.quote_queries(typed):
-            matches = self._db.rows(
-                f"SELECT rowid FROM words WHERE words MATCH ? AND +rowid NOT IN ({_REMOVED}) LIMIT ?",
-                query,
-                most + 1,
-            )
-            if len(matches) > most:
-                break
-            found += [row[0] for row in matches if row[0] not in found]
-        return found
 
     def removed(self) -> np.ndarray:
         return self._db.ids(_REMOVED)
@@ -147,12 +122,6 @@ class Items:
     def caption_texts(self, caption_ids: Iterable[int]) -> dict[int, str]:
         return dict(
             self._db.rows(f"SELECT id, text FROM captions WHERE id IN {LISTED}", id_list(caption_ids))
-        )
-
-    def caption_id(self, item_id: int, position: int) -> int:
-        return (
-            self._db.value("SELECT id FROM captions WHERE item_id = ? AND position = ?", item_id, position)
-            or 0
         )
 
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+from spcmfh_app.library import words
 from spcmfh_app.library.database import FORMAT_VERSION, Database, ReadOnlyError
 from spcmfh_app.library.paths import folder_range
 
@@ -102,9 +103,21 @@ def _make_folder_captions_an_option(database: Database) -> None:
             database.run("UPDATE sources SET options = ? WHERE path = ?", changed, path)
 
 
+def _index_words_anew(database: Database) -> None:
+    database.run("DROP TABLE words")
+    for index, table in ((words.NAMES, "items"), (words.CAPTIONS, "captions")):
+        database.run(f"CREATE VIRTUAL TABLE {index} USING fts5 (words, tokenize = 'ascii', columnsize = 0)")
+        database.run(
+            f"CREATE TRIGGER {index}_follow AFTER DELETE ON {table} "
+            f"BEGIN DELETE FROM {index} WHERE rowid = old.id; END"
+        )
+    words.WordIndex(database).rebuild()
+
+
 # Together they turn format 1 into what schema.sql creates. None may commit, as `executescript` would.
 _FROM_1_TO_2: tuple[Callable[[Database], None], ...] = (
     _add_facts,
     _track_caption_origins,
     _make_folder_captions_an_option,
+    _index_words_anew,
 )

@@ -53,7 +53,15 @@ CREATE TABLE caption_claims (
 
 CREATE TABLE caption_tables (path TEXT PRIMARY KEY, digest BLOB) WITHOUT ROWID;
 
-CREATE VIRTUAL TABLE words USING fts5 (name, captions, tokenize = 'ascii');
+CREATE VIRTUAL TABLE name_words USING fts5 (words, tokenize = 'ascii', columnsize = 0);
+CREATE VIRTUAL TABLE caption_words USING fts5 (words, tokenize = 'ascii', columnsize = 0);
+
+CREATE TRIGGER name_words_follow AFTER DELETE ON items BEGIN
+    DELETE FROM name_words WHERE rowid = old.id;
+END;
+CREATE TRIGGER caption_words_follow AFTER DELETE ON captions BEGIN
+    DELETE FROM caption_words WHERE rowid = old.id;
+END;
 
 CREATE TABLE thumbnails (item_id INTEGER PRIMARY KEY REFERENCES items, jpeg BLOB NOT NULL);
 

@@ -1,48 +1,95 @@
-"""What goes into the full-text index, and the queries on it. Typed text never reaches it as syntax."""
+"""The full-text indexes of captions and of file names. Typed text never reaches them as syntax."""
 
 import os
+import re
+import zlib
 from collections.abc import Sequence
 
-from spcmfh_app.encoders.words import split_words
+import numpy as np
 
-_EDGE = "¦"  # a token around each caption that no word can equal
-_MAX_WORDS = 64
-# Past these counts the words describe a kind of picture, which is the model's job.
-_MOST_EQUAL, _MOST_WITH_PHRASE, _MOST_WITH_ALL = 50, 20, 5
+from spcmfh_app.library.database import Database, integers
+from spcmfh_app.library.folding import spellings
 
-
-def index_entry(path: str | None, captions: Sequence[str]) -> tuple[str, str]:
-    folder, name = os.path.split(path or "")
-    described = "".join(f"{' '.join(split_words(caption))} {_EDGE} " for caption in captions)
-    return " ".join(split_words(f"{os.path.basename(folder)} {name}")), f"{_EDGE} {described}"
+CAPTIONS, NAMES = "caption_words", "name_words"
+Phrase = Sequence[str]  # folded words, in their order
+_TAG_SEPARATOR = re.compile("[,;|\n、，；]|#(?=\\w)")
+_LONGEST_TAG = 4
+_ROWS_PER_STEP = 5000
 
 
-def filter_query(typed: str) -> str:
-    """Every typed word, as the start of a word."""
-    phrases = (" ".join(split_words(part)) for part in typed.split()[:_MAX_WORDS])
-    return " ".join(f'"{phrase}"*' for phrase in phrases if phrase)
+def whole(phrase: Phrase) -> str:
+    """The query for a caption, tag or name that is just this phrase. No word can equal it."""
+    text = " ".join(phrase).encode()
+    return f"¦{zlib.crc32(text):08x}{zlib.crc32(text[::-1]) >> 16:04x}"
 
 
-def quote_queries(typed: str) -> list[tuple[str, int]]:
-    """Ever looser queries, each with the most items that it may match and still be distinctive."""
-    words = split_words(typed)
-    if not words:
-        return []
-    phrase = " ".join(words[:_MAX_WORDS])
-    each = " ".join(f'"{word}"' for word in words[:_MAX_WORDS])
-    return [
-        (f'captions : "{_EDGE} {phrase} {_EDGE}"', _MOST_EQUAL),
-        (f'captions : "{phrase}"', _MOST_WITH_PHRASE),
-        (f"captions : NEAR({each}, {len(words) + 4})", _MOST_WITH_ALL),
-    ]
+def in_order(phrase: Phrase, *, as_start: bool = False) -> str:
+    return f'"{" ".join(phrase)}"{"*" * as_start}'
 
 
-def best_quote(typed: str, captions: Sequence[str]) -> int:
-    """The position of the caption that `quote_queries` most likely matched."""
-    wanted = split_words(typed)
+def near(phrases: Sequence[Phrase], between: int) -> str:
+    """All of them, in any order, with at most so many other words among them."""
+    span = sum(map(len, phrases)) + between - 2
+    return f"NEAR({' '.join(map(in_order, phrases))}, {span})"
 
-    def fit(position: int) -> tuple[bool, int, int]:
-        own = split_words(captions[position])
-        return f" {' '.join(wanted)} " in f" {' '.join(own)} ", len({*wanted} & {*own}), -len(own)
 
-    return max(range(len(captions)), key=fit)
+class WordIndex:
+    """Triggers take deleted items and captions out of it."""
+
+    def __init__(self, database: Database) -> None:
+        self._db = database
+
+    def find(self, table: str, query: str) -> np.ndarray:
+        """The ids of the captions, or of the items by their names, that match a query of this module."""
+        return integers(self._db.value(f"SELECT group_concat(rowid) FROM {table}(?)", query))
+
+    def captions_containing(self, text: str) -> np.ndarray:
+        """For text without a word in it, which the index cannot hold."""
+        return self._db.ids("SELECT id FROM captions WHERE instr(text, ?)", text)
+
+    def update(self, item_id: int) -> None:
+        """After its path has changed, or it has got a caption. A stored caption's text never changes."""
+        self._index_names(self._db.rows("SELECT id, path FROM items WHERE id = ?", item_id))
+        self._index_captions(
+            self._db.rows(
+                f"SELECT id, text FROM captions WHERE item_id = ? "
+                f"AND NOT EXISTS (SELECT 1 FROM {CAPTIONS} WHERE rowid = captions.id)",
+                item_id,
+            )
+        )
+
+    def rebuild(self) -> None:
+        for table, column, index in (
+            ("items", "path", self._index_names),
+            ("captions", "text", self._index_captions),
+        ):
+            select, last = f"SELECT id, {column} FROM {table} WHERE id > ? ORDER BY id LIMIT ?", 0
+            while rows := self._db.rows(select, last, _ROWS_PER_STEP):
+                index(rows)
+                last = rows[-1][0]
+
+    def _index_names(self, rows: Sequence[tuple[int, str | None]]) -> None:
+        names = ((key, file_name(path or "")) for key, path in rows)
+        self._put(NAMES, [(key, _entry(name, [os.path.splitext(name)[0]])) for key, name in names])
+
+    def _index_captions(self, rows: Sequence[tuple[int, str]]) -> None:
+        self._put(CAPTIONS, [(key, _entry(text, _tags(text))) for key, text in rows])
+
+    def _put(self, table: str, entries: list[tuple[int, str]]) -> None:
+        self._db.run_many(f"INSERT OR REPLACE INTO {table} (rowid, words) VALUES (?, ?)", entries)
+
+
+def file_name(path: str) -> str:
+    """Also of a path that another system wrote."""
+    return path[max(path.rfind("/"), path.rfind("\\")) + 1 :]
+
+
+def _tags(caption: str) -> list[str]:
+    parts = _TAG_SEPARATOR.split(caption)
+    return [part for part in parts if len(part.split()) <= _LONGEST_TAG] if len(parts) > 1 else []
+
+
+def _entry(text: str, parts: list[str]) -> str:
+    """Each spelling ends in the token of `whole`, so no phrase runs from one into the next."""
+    tokens = [token for words in spellings(text) if words for token in (*words, whole(words))]
+    return " ".join(tokens + [whole(words) for part in parts for words in spellings(part) if words])

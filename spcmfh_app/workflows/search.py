@@ -1,213 +1,224 @@
 """Searching a collection with words, pictures and its own items."""
 
-import os
-from collections import OrderedDict
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from spcmfh_app.encoders.classic_text import TfIdf
 from spcmfh_app.errors import InputError
-from spcmfh_app.hashing.functions import unit_rows
-from spcmfh_app.hashing.index import HammingIndex
 from spcmfh_app.jobs import Job
-from spcmfh_app.library import words
+from spcmfh_app.library.catalogue import Catalogue
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.model import PICTURES, TEXTS, Model
-from spcmfh_app.library.vectors import CodeTable
-from spcmfh_app.sources.pictures import load_picture, read_picture_file
-from spcmfh_app.workflows.identity import digest_of
-from spcmfh_app.workflows.query import Hit, Query, Term
-from spcmfh_app.workflows.ranking import Ranking
+from spcmfh_app.workflows import filters
+from spcmfh_app.workflows.embedding import Embedder, can_embed, with_bytes
+from spcmfh_app.workflows.language import parse
+from spcmfh_app.workflows.literal import WHOLE, Literals
+from spcmfh_app.workflows.query import Query, Term
+from spcmfh_app.workflows.ranking import Ranking, Scores, Spread, agreement
+from spcmfh_app.workflows.results import Results
+from spcmfh_app.workflows.side import Side
 
-TEXT_SEARCH_NEEDS = (
-    "Search by picture works already. Searching with words, or for texts, needs a model: "
-    "train one on pictures with captions, or import one."
+NEEDS_MODEL = (
+    "Only captions and names were searched. To search by what pictures show, train or import a model."
 )
-_AGAINST = -0.5  # a full minus would cancel what the terms have in common
-_REMEMBERED_PICTURES = 32
+_TEXTS_NEED_MODEL = (
+    "Finding texts by a picture needs a model: train one, or import one."
+)
+_MOST_TERMS_COUNTED = 12
 
 
-class _Side:
-    """The codes of all pictures, or of all texts."""
+class _State:
+    """All that is in memory of one state of a collection."""
 
-    def __init__(self, table: CodeTable, removed: np.ndarray, is_text: bool) -> None:
-        self.table, self._is_text = table, is_text
-        self.index = HammingIndex(table.codes)
-        self._removed = np.isin(table.item_ids, removed)
-        self._excluded: dict[str | None, np.ndarray | None] = {}
+    def __init__(self, collection: Collection) -> None:
+        self.catalogue = Catalogue(collection)
+        self.literals = Literals(self.catalogue)
+        self._collection, self._stored = collection, collection.models.in_use()
+        self._sides: dict[str, Side] = {}
 
-    def excluded(self, collection: Collection, folder: str | None) -> np.ndarray | None:
-        if folder not in self._excluded:
-            mask = self._removed.copy()
-            if folder:
-                mask |= ~np.isin(self.table.item_ids, collection.items.under(os.path.abspath(folder)))
-            if self._is_text:  # a tag that hundreds of pictures share is one result
-                rows = np.flatnonzero(~mask)
-                mask[:] = True
-                mask[rows[np.unique(self.table.text_keys[rows], return_index=True)[1]]] = False
-            self._excluded = {folder: mask if mask.any() else None}
-        return self._excluded[folder]
+    @property
+    def model(self) -> Model | None:
+        return self._collection.models.load(self._stored.id) if self._stored else None
 
+    def side(self, target: str) -> Side:
+        if target not in self._sides:
+            is_text, stored = target == "texts", self._stored
+            vectors = self._collection.captions if is_text else self._collection.pictures
+            table = stored and vectors.code_table(stored.id, stored.summary["bits"])
+            self._sides[target] = Side(self.catalogue, is_text, table)
+        return self._sides[target]
 
-@dataclass(eq=False)
-class Results:
-    """Read pages from the thread that searched."""
-
-    collection: Collection
-    target: str
-    code: bytes
-    ranking: Ranking
-    table: CodeTable
-    quoted: dict[int, str]  # by row: the caption that holds the typed words
-    warnings: list[str] = field(default_factory=list)
-
-    def __len__(self) -> int:
-        return len(self.ranking)
-
-    def page(self, start: int, count: int) -> list[Hit]:
-        rows, distances = self.ranking.page(start, count)
-        items = self.collection.items.get(self.table.item_ids[rows])
-        texts = self.collection.items.caption_texts(self.table.ids[rows]) if self.target == "texts" else {}
-        hits = []
-        for row, distance in zip(rows.tolist(), distances.tolist(), strict=True):
-            item = items[int(self.table.item_ids[row])]
-            if self.target == "images":
-                text = self.quoted.get(row) or next(iter(item.captions), None)
-            elif (text := texts.get(int(self.table.ids[row]))) is None:
-                continue  # edited away since the search
-            code = self.table.codes[row].tobytes()
-            hits.append(Hit(item, self.target == "images", text, distance, code, row in self.quoted))
-        return hits
+    def levels(self, side: Side, term: Term) -> np.ndarray:
+        """How plainly each row holds a term's words, or 0."""
+        assert term.text is not None
+        find = self.literals.in_captions if side.is_text else self.literals.in_items
+        return find(term.text, term.exact)[side.ids]
 
 
 class Searcher:
-    """Holds the codes in memory, and reloads them once another connection has changed the collection."""
+    """Holds the codes in memory, and reloads them once the collection has changed."""
 
     def __init__(self, collection: Collection) -> None:
-        self._collection = collection
-        self._version: int | None = None
-        self._model_id = 0
-        self._sides: dict[str, _Side] = {}
-        self._pictures: OrderedDict[tuple[str, bytes], np.ndarray] = OrderedDict()
+        self.collection = collection
+        self._embedder = Embedder(collection)
+        self._state: _State | None = None
 
     def warm_up(self, job: Job) -> None:
-        if model := self._model():
-            self._side("images", model).index.distances(np.zeros(model.n_bits // 8, np.uint8))
-            if model.text_encoder and model.text_encoder.is_downloaded():
-                model.text_encoder.encode(["a"], job)
+        """Loads what the first typed query would have to wait for."""
+        with self._current() as state:
+            state.literals.warm_up()
+            if model := state.model:
+                state.side("images").index.distances(np.zeros(model.n_bits // 8, np.uint8))
+        if model and model.text_encoder and model.text_encoder.is_downloaded():
+            model.text_encoder.encode(["a"], job)
 
     def search(self, query: Query, target: str, job: Job) -> Results:
-        model = self._model()
-        if model is None:
-            raise InputError(f"{self._collection.folder} is empty: add pictures first.")
-        if not model.text_encoder and (target == "texts" or any(term.text for term in query.terms)):
-            raise InputError(TEXT_SEARCH_NEEDS)
-        if not any(term.wanted for term in query.terms):
+        """`target` is images or texts."""
+        is_sought = any(term.wanted or term.exact for term in query.terms)
+        if query.terms and not (is_sought or query.filters):
             raise InputError("Add words or a picture to search for, not only ones to avoid.")
-        query = replace(query, terms=tuple(map(_with_bytes, query.terms)))
-        parts = [self._embed(model, term, job) * (1 if term.wanted else _AGAINST) for term in query.terms]
-        projection = np.sum(parts, axis=0)
-        leading = next(term for term in query.terms if term.wanted)
-        code = model.hash_functions[PICTURES if leading.text is None else TEXTS].round(projection[None])[0]
-        side = self._side(target, model)
-        distances = side.index.distances(code)
-        excluded = side.excluded(self._collection, query.folder)
-        quoted = self._quoted(query.terms, target, side) if len(query.terms) == 1 else {}
-        first = [*quoted, *self._own_rows(query.terms, target, side, distances)]
-        first = [row for row in first if excluded is None or not excluded[row]]
-        # Among quoting items, those whose whole caption was typed lead; the rest go by their distance.
-        first.sort(key=lambda row: (not _same_words(quoted.get(row), query.terms[0].text), distances[row]))
-        ranking = Ranking(side.table.codes, distances, projection, excluded, first, query.max_distance)
-        return Results(
-            self._collection, target, code.tobytes(), ranking, side.table, quoted, _warnings(model, query)
-        )
+        query = replace(query, terms=tuple(map(with_bytes, query.terms)))
+        with self._current() as state:
+            if is_sought and not state.catalogue.stored.any():
+                raise InputError(f"{self.collection.folder} is empty: add pictures first.")
+            results = self._order(state, state.side(target), query, job)
+            results.warnings = _warnings(state.model, query) + filters.remarks(state.catalogue, query.filters)
+        return results
 
-    def _model(self) -> Model | None:
-        version = self._collection.database.outside_changes()
-        if version != self._version:
-            stored = self._collection.models.in_use()
-            self._version, self._model_id, self._sides = version, stored.id if stored else 0, {}
-        return self._collection.models.load(self._model_id) if self._model_id else None
+    def matching_items(self, typed: str, kind: str = "all") -> np.ndarray:
+        """The ids of the items that fit, in the order of adding. Bare words must begin words of theirs."""
+        query = parse(typed)
+        if not (query.terms or query.filters):
+            return self.collection.items.ids(kind)
+        with self._current() as state:
+            passed = filters.passing(state.catalogue, query.filters)
+            for term in query.terms:
+                text, literals = term.text or "", state.literals
+                is_start = term.wanted and not term.exact
+                held = literals.starting(text) if is_start else literals.in_items(text, term.exact) > 0
+                passed = passed & (held == term.wanted)
+            if kind != "all":
+                passed = passed & state.catalogue.mask(self.collection.items.ids(kind))
+        return np.flatnonzero(passed)
 
-    def _side(self, target: str, model: Model) -> _Side:
-        if target not in self._sides:
-            vectors = self._collection.pictures if target == "images" else self._collection.captions
-            table = vectors.code_table(self._model_id, model.n_bits)
-            self._sides[target] = _Side(table, self._collection.items.removed(), target == "texts")
-        return self._sides[target]
+    def overview(self) -> filters.Overview:
+        with self._current() as state:
+            return filters.overview(state.catalogue)
 
-    def _embed(self, model: Model, term: Term, job: Job) -> np.ndarray:
-        if term.text is not None:
-            assert model.text_encoder
-            return unit_rows(
-                model.hash_functions[TEXTS].embed(model.text_encoder.encode([term.text], job))[0]
+    @contextmanager
+    def _current(self) -> Iterator[_State]:
+        with self.collection.database.snapshot():
+            if not (self._state and self._state.catalogue.is_current()):
+                self._state = _State(self.collection)
+            yield self._state
+
+    def _order(self, state: _State, side: Side, query: Query, job: Job) -> Results:
+        """A row's key is its band times the number of distances, plus its distance.
+
+        The bands are: the literal matches, the plainest first; the others; those with an avoided word; and
+        those that are left out.
+        """
+        steering = _steering(state.model, side, query.terms)
+        is_listing = not any(term.wanted for term in query.terms)
+        # Words that must occur are in every result, so they mark none while something else can rank.
+        marks_all = all(term.exact for term in steering if term.wanted)
+        sought = [term for term in query.terms if term.text and term.wanted and (marks_all or not term.exact)]
+        passed, avoided = _admit(state, side, query)
+        plainness, n_literal_bands = _plainness(state, side, sought)
+        is_literal = (plainness > 0) & ~avoided
+        bands = np.where(avoided, np.int32(n_literal_bands + 1), n_literal_bands - plainness)
+
+        results = partial(Results, self.collection, side, texts=[term.text or "" for term in sought])
+        if steering:
+            model = state.model
+            assert model
+            projection, code = self._embedder.project(model, steering, job)
+            distances, band = side.index.distances(code), model.n_bits + 1
+            distances[~side.has_code] = model.n_bits
+            spread = Spread(np.bincount(distances[passed & side.has_code], minlength=band))
+            is_near = side.has_code if query.max_distance is None else distances <= query.max_distance
+            passed &= is_literal | (is_near & side.has_code)
+            own = self._own_rows(side, query.terms)
+            scores: Scores = partial(_closeness, side, projection, own)
+            view = TEXTS if side.is_text else PICTURES
+            cosines = (
+                (lambda rows: self._embedder.cosines(model, view, side.ids[rows], projection))
+                if query.reorder
+                else None
             )
-        return unit_rows(
-            model.hash_functions[PICTURES].embed(self._picture_features(model, term, job)[None])[0]
-        )
+            results = partial(results, code=code.tobytes(), spread=spread, own=own, cosines=cosines)
+            keys = bands * band + distances
+        else:
+            passed &= ~avoided if is_listing else is_literal
+            keys, band, recency = bands, 1, state.catalogue.recency
+            scores = lambda rows: recency[side.item_ids[rows]]  # noqa: E731
 
-    def _picture_features(self, model: Model, term: Term, job: Job) -> np.ndarray:
-        encoder = model.picture_encoder
-        assert encoder
-        for features in self._collection.pictures.features(encoder.name, self._same_items(term)).values():
-            return features
-        data = term.data if term.item_id is None else self._collection.items.thumbnail(term.item_id)
-        key = (encoder.name, digest_of(data or b""))
-        if key not in self._pictures:
-            picture = load_picture(data or b"", name=term.path or "the pasted picture")
-            encoder.load(job)
-            self._pictures[key] = encoder.encode(picture)
-            if len(self._pictures) > _REMEMBERED_PICTURES:
-                self._pictures.popitem(last=False)
-        return self._pictures[key]
+        end = (n_literal_bands + 2) * band
+        keys = np.where(passed, keys, np.int32(end))
+        stacked = keys.copy()
+        stacked[side.stacks.covered(keys)] = end
+        ranking = Ranking(stacked, end, scores)
+        return results(ranking, keys, int(ranking.counts[: n_literal_bands * band].sum()))
 
-    def _same_items(self, term: Term) -> list[int]:
-        """The items that are this very picture, the one at its path first."""
-        if term.item_id is not None:
-            return [term.item_id]
-        twins = self._collection.items.with_digest(digest_of(term.data or b""))
-        path = term.path and os.path.abspath(term.path)
-        return [key for key, _ in sorted(twins, key=lambda twin: twin[1] != path)]
-
-    def _own_rows(self, terms: Sequence[Term], target: str, side: _Side, distances: np.ndarray) -> list[int]:
+    def _own_rows(self, side: Side, terms: Sequence[Term]) -> list[int]:
         """Other pictures may share a short code, yet a picture should find itself first."""
-        if target != "images" or len(terms) > 1 or terms[0].text is not None:
+        pictures = [term for term in terms if term.wanted and not term.exact]
+        if side.is_text or len(pictures) != 1 or pictures[0].text is not None:
             return []
-        return [row for row in _rows_of(side.table.ids, self._same_items(terms[0])) if distances[row] == 0]
-
-    def _quoted(self, terms: Sequence[Term], target: str, side: _Side) -> dict[int, str]:
-        typed = terms[0].text
-        if typed is None:
-            return {}
-        quoted: dict[int, str] = {}
-        for item in self._collection.items.get(self._collection.items.quoting(typed)).values():
-            position = words.best_quote(typed, item.captions)
-            key = item.id if target == "images" else self._collection.items.caption_id(item.id, position)
-            quoted |= dict.fromkeys(_rows_of(side.table.ids, [key]), item.captions[position])
-        return quoted
+        ids = self._embedder.same_items(pictures[0])
+        rows = np.searchsorted(side.ids, ids).tolist()
+        return [
+            row for row, key in zip(rows, ids, strict=True) if row < len(side.ids) and side.ids[row] == key
+        ]
 
 
-def _with_bytes(term: Term) -> Term:
-    """A picture file is read once for all steps of a search."""
-    is_file = term.text is None and term.item_id is None and term.data is None
-    return replace(term, data=read_picture_file(term.path or "")) if is_file else term
+def _steering(model: Model | None, side: Side, terms: Sequence[Term]) -> list[Term]:
+    """The terms that the model ranks by: none, unless it can read one that is wanted."""
+    if side.is_text and not (model and model.text_encoder):
+        if any(term.text is None for term in terms):
+            raise InputError(_TEXTS_NEED_MODEL)
+        return []
+    usable = [term for term in terms if (term.wanted or not term.exact) and can_embed(model, term)]
+    return usable if any(term.wanted for term in usable) else []
 
 
-def _rows_of(ids: np.ndarray, wanted: list[int]) -> list[int]:
-    rows = np.searchsorted(ids, wanted).tolist()
-    return [row for row, key in zip(rows, wanted, strict=True) if row < len(ids) and ids[row] == key]
+def _admit(state: _State, side: Side, query: Query) -> tuple[np.ndarray, np.ndarray]:
+    """The rows that pass the filters and the quoted words, and those that hold an avoided word."""
+    passed = filters.passing(state.catalogue, query.filters)[side.item_ids]
+    avoided = np.zeros(len(side.ids), bool)
+    for term in query.terms:
+        if term.exact:
+            passed &= (state.levels(side, term) > 0) == term.wanted
+        elif term.text and not term.wanted:
+            avoided |= state.levels(side, term) > 0
+    return passed, avoided
 
 
-def _same_words(caption: str | None, typed: str | None) -> bool:
-    return bool(caption and typed) and words.split_words(caption or "") == words.split_words(typed or "")
+def _plainness(state: _State, side: Side, sought: Sequence[Term]) -> tuple[np.ndarray, int]:
+    """Greater for a row that holds more of the terms, and then one more plainly; and the most it can be."""
+    held, best = np.zeros(len(side.ids), np.uint8), np.zeros(len(side.ids), np.uint8)
+    for term in sought:
+        levels = state.levels(side, term)
+        held += (levels > 0) & (best > 0) & (held < _MOST_TERMS_COUNTED)
+        np.maximum(best, levels, out=best)
+    return held * np.uint8(WHOLE) + best, WHOLE * min(len(sought), _MOST_TERMS_COUNTED + 1)
 
 
-def _warnings(model: Model, query: Query) -> list[str]:
-    encoder = model.text_encoder
+def _closeness(side: Side, projection: np.ndarray, own: list[int], rows: np.ndarray) -> np.ndarray:
+    scores = agreement(side.codes[rows], projection)
+    scores[np.isin(rows, own)] = np.inf
+    return scores
+
+
+def _warnings(model: Model | None, query: Query) -> list[str]:
+    texts = [term for term in query.terms if term.text and term.wanted and not term.exact]
+    if not (model and model.text_encoder):
+        return [NEEDS_MODEL] if texts else []
     return [
-        f"The model's vocabulary has no word of “{term.text}”, so it cannot rank by it."
-        for term in query.terms
-        if term.text and isinstance(encoder, TfIdf) and not encoder.knows_any_word(term.text)
+        f"The model knows no word of “{term.text}”, so only captions and names were searched for it."
+        for term in texts
+        if not can_embed(model, term)
     ]

@@ -7,24 +7,10 @@ import pytest
 from PySide6.QtCore import QMimeData, QObject, Qt, QUrl, Slot
 from PySide6.QtGui import QDesktopServices, QGuiApplication, QImage
 
-from spcmfh_app.gui.search.phrases import typed_terms
 from tests.gui.driver import files
 from tests.support import search
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
-
-
-@pytest.mark.parametrize(
-    ("typed", "expected"),
-    [
-        ("dog + deep snow -people", [("dog", True), ("deep snow", True), ("people", False)]),
-        ("− cats", [("cats", False)]),
-        ("a t-shirt - at -5 degrees, 1+1", [("a t-shirt - at -5 degrees, 1+1", True)]),
-        ("  + ", []),
-    ],
-)
-def test_signs_in_typed_words(typed, expected):
-    assert [(term.text, term.wanted) for term in typed_terms(typed)] == expected
 
 
 def test_results_follow_the_last_keystroke_and_scrolling_loads_more(app, trained):

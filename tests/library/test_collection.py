@@ -5,7 +5,6 @@ import pytest
 
 from spcmfh_app import SPCMFHError
 from spcmfh_app.library.collection import Collection
-from tests.support import add_to
 
 
 def run_sql(folder, sql):
@@ -42,21 +41,3 @@ def test_any_folder_name_works(tmp_path, photos):
     with Collection(tmp_path / "50% ?mode=ro #1 写真", create=True) as collection:
         assert collection.items.counts().pictures == 0
     assert (tmp_path / "50% ?mode=ro #1 写真" / "collection.sqlite").stat().st_size
-
-
-@pytest.mark.parametrize(
-    "typed", ['"', "a AND", "NEAR(", "*", "name:x", "'; DROP TABLE items; --", "\0", "%"]
-)
-def test_typed_text_is_never_query_syntax(trained, typed):
-    assert len(trained.items.ids(typed)) < 130
-    assert trained.items.quoting(typed) == []
-
-
-def test_the_filter_finds_word_beginnings_in_captions_and_names(collection, photos):
-    add_to(collection, photos.folder)
-    first, second = (item.id for item in list(collection.items)[:2])
-    collection.edits.edit_captions(first, ["Zürich im Schnee"])
-    collection.edits.edit_captions(second, ["雪の東京タワー"])
-    assert collection.items.ids("schn ZÜR").tolist() == [first]
-    assert collection.items.ids("東京").tolist() == [second]
-    assert len(collection.items.ids("webp")) == 12

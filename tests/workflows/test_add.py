@@ -142,8 +142,7 @@ def test_without_captions_pictures_are_searchable_and_folder_names_serve(collect
     add_to(collection, photos.folder, use_captions=False)
     query = shutil.copy(photos.paths[2], photos.folder.parent / "query.webp")
     assert search(collection, query)[0].item.path == photos.paths[2]
-    with pytest.raises(InputError, match="needs a model"):
-        search(collection, "dog")
+    assert search(collection, "submarine") == []
     assert manage.caption_from_folders(collection, Job()) == 12
     train_classic(collection)
     assert search(collection, "food")[0].item.folder_name == "food"

@@ -16,7 +16,7 @@ from spcmfh_app.workflows.catch_up import catch_up
 from spcmfh_app.workflows.duplicates import find_duplicates
 from spcmfh_app.workflows.models import trained_model
 from spcmfh_app.workflows.query import Term
-from spcmfh_app.workflows.ranking import Ranking
+from spcmfh_app.workflows.ranking import Ranking, agreement
 from tests.support import add_to, search
 
 
@@ -31,8 +31,9 @@ def test_pages_follow_distance_and_then_the_projection(seed, count, size, limit)
     distances, excluded = HammingIndex(codes).distances(pack_bits(projection)), rng.random(count) < 0.2
     kept = [row for row in range(count) if not excluded[row] and (limit is None or distances[row] <= limit)]
     expected = sorted(kept, key=lambda row: (distances[row], -(unpack_bits(codes[row]) @ projection)))
-    ranking = Ranking(codes, distances, projection, excluded, [], limit)
-    assert [row for start in range(0, count, size) for row in ranking.page(start, size)[0]] == expected
+    keys = np.where(np.isin(np.arange(count), kept), distances, 17)
+    ranking = Ranking(keys, 17, lambda rows: agreement(codes[rows], projection))
+    assert [row for start in range(0, count, size) for row in ranking.rows(start, start + size)] == expected
 
 
 def test_distances_are_those_of_the_models_codes(trained):
@@ -72,7 +73,7 @@ def test_a_term_against_pushes_its_matches_down(trained):
 
 def test_limits_by_folder_and_distance(trained, trained_template):
     everything = search(trained, "fruit face", top=200)
-    in_folder = search(trained, "fruit face", top=200, folder=str(trained_template / "photos" / "food"))
+    in_folder = search(trained, "fruit face", f"folder:{trained_template / 'photos' / 'food'}", top=200)
     assert in_folder == [hit for hit in everything if hit.item.folder_name == "food"] != []
     limit = everything[5].distance
     assert search(trained, "fruit face", top=200, max_distance=limit) == [

@@ -18,6 +18,7 @@ from spcmfh_app.gui.widgets import Handler, action, button, column, counted, lab
 from spcmfh_app.library.items import Item
 from spcmfh_app.workflows.advice import NO_CAPTIONS
 from spcmfh_app.workflows.query import Term
+from spcmfh_app.workflows.search import Searcher
 
 _KINDS = (
     ("All items", "all"),
@@ -114,7 +115,7 @@ class CollectionView(QWidget):
         if not (self._session.collection and self.isVisible()):
             return
         asked = self.filter.text(), self.kind.currentData()
-        read = self._session.on_collection(lambda collection, _: collection.items.ids(*asked))
+        read = self._session.on_collection(lambda collection, _: Searcher(collection).matching_items(*asked))
         self._lane.submit("ids", read, lambda ids: self._show(ids, asked))
         self._advise()
 

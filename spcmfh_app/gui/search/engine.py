@@ -52,7 +52,7 @@ class Engine(QObject):
     def read(
         self, results: "Results", start: int, count: int, then: Callable[[list[Hit]], object], key: str = ""
     ) -> None:
-        self.lane.submit(key or results.target, lambda _: results.page(start, count), then)
+        self.lane.submit(key or str(id(results)), lambda _: results.page(start, count), then)
 
     def _folder(self) -> Path:
         assert self._session.collection

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from spcmfh_app.gui.search.phrases import typed_terms
-from spcmfh_app.workflows.query import Query, Term
+from spcmfh_app.workflows.language import parse
+from spcmfh_app.workflows.query import Filter, Query, Term
 
 _LENGTH = 100
 
@@ -17,7 +17,8 @@ class Asked:
 
     @property
     def query(self) -> Query:
-        return Query((*self.chips, *typed_terms(self.typed)), self.folder, self.max_distance)
+        typed, folder = parse(self.typed), [Filter("folder", self.folder)] if self.folder else []
+        return Query((*self.chips, *typed.terms), (*typed.filters, *folder), self.max_distance)
 
 
 class History:

@@ -16,11 +16,11 @@ from spcmfh_app.gui.search.engine import Answer, Engine
 from spcmfh_app.gui.search.field import QueryField
 from spcmfh_app.gui.search.guidance import guide
 from spcmfh_app.gui.search.history import Asked, History
-from spcmfh_app.gui.search.phrases import typed_terms
 from spcmfh_app.gui.search.results import ResultsPane
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.widgets import action, button, column, frame, row, tool_button
 from spcmfh_app.sources.pictures import PICTURE_SUFFIXES
+from spcmfh_app.workflows.language import parse
 from spcmfh_app.workflows.query import Term
 
 _TARGETS = {"Pictures": ["images"], "Texts": ["texts"], "Both": ["images", "texts"]}
@@ -89,7 +89,7 @@ class SearchView(QWidget):
 
     def ask(self, terms: Sequence[Term]) -> None:
         """Starts a new search. With no terms it only moves to the field."""
-        if len(terms) == 1 and terms[0].text and typed_terms(terms[0].text) == tuple(terms):
+        if len(terms) == 1 and terms[0].text and parse(terms[0].text).terms == tuple(terms):
             self._visit(typed=terms[0].text, chips=())
         elif terms:
             self._visit(typed="", chips=tuple(terms))
@@ -183,7 +183,8 @@ class SearchView(QWidget):
     def _show_answers(self, answers: dict[str, Answer]) -> None:
         first = next(iter(answers.values()))
         self.results.show_answers(answers)
-        self.results.limits.show_spread(first.results.ranking.spread)
+        if first.results.spread:
+            self.results.limits.show_spread(first.results.spread)
         if first.first_page and (path := first.first_page[0].item.path):
             self.results.limits.suggested_folder = os.path.dirname(os.path.dirname(path))
         self.banner.say(" ".join(first.results.warnings), warning=True)
