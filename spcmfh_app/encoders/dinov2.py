@@ -1,6 +1,6 @@
 """DINOv2-small (Oquab et al. 2023), the default picture encoder."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -96,8 +96,8 @@ class DinoV2(Pretrained, PictureEncoder):
     n_features = 4 * _WIDTH
     downloads = (WEIGHTS,)
 
-    def _open_files(self, job: Job) -> Weights:
-        return Weights(WEIGHTS.fetch(job))
+    def _open(self, job: Job) -> Any:
+        return self._open_graph(Weights(WEIGHTS.fetch(job)), job)
 
     def _build_graph(self, weights: Weights, int8: bool, job: Job) -> bytes:
         return build_graph(weights, int8, job)

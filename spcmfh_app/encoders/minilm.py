@@ -1,6 +1,8 @@
 """The MiniLM sentence encoders (Reimers and Gurevych 2019, 2020): English, and multilingual."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
@@ -56,12 +58,15 @@ class MiniLM(Pretrained, TextEncoder):
         ("tokenizer.json", 466_247, "be50c3628f2bf5bb5e3a7f17b1f74611b2561a3a27eeab05e5aa30f411572037"),
     )
 
-    def _open_files(self, job: Job) -> Weights:
+    def _open(self, job: Job) -> Any:
         weights, vocabulary = (file.fetch(job) for file in self.downloads)
-        self._tokenizer = open_tokenizer(vocabulary, _MAX_TOKENS)
         self._weights = Weights(weights)
         self._positions = self._weights["embeddings.position_embeddings.weight"]
-        return self._weights
+        with ThreadPoolExecutor(1) as pool:  # the two take about as long
+            tokenizer = pool.submit(open_tokenizer, vocabulary, _MAX_TOKENS)
+            session = self._open_graph(self._weights, job)
+        self._tokenizer = tokenizer.result()
+        return session
 
     def _build_graph(self, weights: Weights, int8: bool, job: Job) -> bytes:
         return build_graph(weights, self.n_layers, int8, job)

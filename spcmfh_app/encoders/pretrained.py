@@ -41,7 +41,8 @@ class Pretrained(Encoder):
         self._opened: Any = None
 
     @abstractmethod
-    def _open_files(self, job: Job) -> Weights: ...
+    def _open(self, job: Job) -> Any:
+        """Fetches the files, and returns the session from `_open_graph`."""
 
     @abstractmethod
     def _build_graph(self, weights: Weights, int8: bool, job: Job) -> bytes: ...
@@ -60,8 +61,7 @@ class Pretrained(Encoder):
         finally:
             self._opening.release()
 
-    def _open(self, job: Job) -> Any:
-        weights = self._open_files(job)
+    def _open_graph(self, weights: Weights, job: Job) -> Any:
         if not runtime.runs_on_processor():  # accelerators have no kernel for dynamic int8 products
             return runtime.open_session(self._build_graph(weights, False, job))
         int8 = self._prefers_int8()

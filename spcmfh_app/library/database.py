@@ -1,10 +1,12 @@
 """One connection to a collection's SQLite file: opening, transactions and errors in plain words."""
 
 import json
+import re
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +19,7 @@ from spcmfh_app.library.places import caution
 FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"SPCM")
 _WAIT_SECONDS = 60
+_LACKS_FEATURE = re.compile(r"^near .*: syntax error|^no such (module|function|table: json_each)")
 _PAGE_BYTES = 2**16  # SQLite's largest. With less, thumbnails leave up to a third of each page empty
 
 # A parameter made by `id_list`, for `WHERE id IN`. SQLite limits the number of plain parameters.
@@ -131,6 +134,12 @@ class Database:
         assert row_id is not None
         return row_id
 
+    @contextmanager
+    def open_blob(self, table: str, column: str, row_id: int) -> Iterator[Any]:
+        """A value as a file to read. Selecting a large one would copy it twice more."""
+        with _explained(self.path), self._connection.blobopen(table, column, row_id, readonly=True) as blob:
+            yield SimpleNamespace(read=blob.read, seek=blob.seek, tell=blob.tell, seekable=lambda: True)
+
     def run_many(self, sql: str, rows: Iterable[Any]) -> None:
         with _explained(self.path):
             self._connection.executemany(sql, map(_bound, rows))
@@ -216,5 +225,7 @@ def _explained(path: Path) -> Iterator[None]:
             sqlite3.SQLITE_CANTOPEN: "it or its folder is read-only or not accessible",
             sqlite3.SQLITE_NOTADB: "it is damaged or is not an SPCMFH collection",
         }
+        if _LACKS_FEATURE.search(str(error)):
+            causes[_code(error)] = f"Python's SQLite {sqlite3.sqlite_version} lacks what it needs ({error})"
         cause = causes.get(_code(error), f"it is damaged ({error})")
         raise SPCMFHError(f"Cannot use {path}: {cause}.") from error

@@ -1,6 +1,5 @@
 """The models that a collection keeps, and which of them is in use."""
 
-import io
 import json
 from contextlib import suppress
 from dataclasses import dataclass
@@ -59,11 +58,12 @@ class Shelf:
 
     def load(self, model_id: int) -> Model:
         if not self._loaded or self._loaded[0] != model_id:
-            data = self._db.value("SELECT file FROM models WHERE id = ?", model_id)
-            if data is None:
-                raise InputError(f"{self._db.path.parent} has no model {model_id}.")
-            self._introduce_towers()
-            self._loaded = model_id, read_model(io.BytesIO(data), f"Model {model_id} of {self._db.path}")
+            with self._db.snapshot():
+                if not self._db.value("SELECT 1 FROM models WHERE id = ?", model_id):
+                    raise InputError(f"{self._db.path.parent} has no model {model_id}.")
+                self._introduce_towers()
+                with self._db.open_blob("models", "file", model_id) as file:
+                    self._loaded = model_id, read_model(file, f"Model {model_id} of {self._db.path}")
         return self._loaded[1]
 
     def add(self, model: Model, *, automatic: bool = False, **notes: Any) -> int:
