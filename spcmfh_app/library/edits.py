@@ -36,8 +36,8 @@ class Edits:
     def insert(self, is_picture: bool, path: str | None, digest: bytes) -> int:
         with self._db.writing():
             self._db.content_changed()
-            item_id = self._db.value(
-                "INSERT INTO items (is_picture, path, digest) VALUES (?, ?, ?) RETURNING id",
+            item_id = self._db.insert(
+                "INSERT INTO items (is_picture, path, digest) VALUES (?, ?, ?)",
                 is_picture,
                 path,
                 digest,
