@@ -47,3 +47,14 @@ def test_workers_follow_the_affinity():
         assert usable_cores() == 1
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+@pytest.mark.parametrize("module", ["spcmfh_app", "spcmfh_app.cli", "spcmfh_app.gui.launch"])
+def test_telemetry_is_off_before_onnx_runtime_can_load(module):
+    report = "print(os.environ['ORT_DISABLE_TELEMETRY'], 'onnxruntime' in sys.modules)"
+    script = f"import os, sys, {module}; {report}"
+    environment = os.environ | {"ORT_DISABLE_TELEMETRY": "0"}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment).split() == [
+        b"1",
+        b"False",
+    ]
