@@ -114,10 +114,18 @@ def _index_words_anew(database: Database) -> None:
     words.WordIndex(database).rebuild()
 
 
+def _remember_rejections(database: Database) -> None:
+    database.run(
+        "CREATE TABLE rejections (item_id INTEGER NOT NULL REFERENCES items ON DELETE CASCADE, "
+        "tag TEXT NOT NULL, PRIMARY KEY (item_id, tag)) WITHOUT ROWID"
+    )
+
+
 # Together they turn format 1 into what schema.sql creates. None may commit, as `executescript` would.
 _FROM_1_TO_2: tuple[Callable[[Database], None], ...] = (
     _add_facts,
     _track_caption_origins,
     _make_folder_captions_an_option,
     _index_words_anew,
+    _remember_rejections,
 )

@@ -53,6 +53,12 @@ CREATE TABLE caption_claims (
 
 CREATE TABLE caption_tables (path TEXT PRIMARY KEY, digest BLOB) WITHOUT ROWID;
 
+CREATE TABLE rejections (
+    item_id INTEGER NOT NULL REFERENCES items ON DELETE CASCADE,
+    tag TEXT NOT NULL,
+    PRIMARY KEY (item_id, tag)
+) WITHOUT ROWID;
+
 CREATE VIRTUAL TABLE name_words USING fts5 (words, tokenize = 'ascii', columnsize = 0);
 CREATE VIRTUAL TABLE caption_words USING fts5 (words, tokenize = 'ascii', columnsize = 0);
 
