@@ -1,6 +1,7 @@
 """The log file that both programs write unexpected errors to."""
 
 import logging
+import warnings
 from contextlib import suppress
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -13,6 +14,8 @@ def log_file() -> Path:
 
 
 def start_log() -> None:
+    # What these say of damaged metadata and of styles names no file, and changes no pixel or cell.
+    warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin|openpyxl\.")
     path = log_file()
     logging.raiseExceptions = False  # a full disk must not turn one error into two
     with suppress(OSError):

@@ -19,6 +19,10 @@ class UnreadableError(InputError):
         return f"Cannot read {printable(self.name)}: {self.reason}."
 
 
+class PictureError(UnreadableError):
+    """A picture cannot be loaded. `reason` is the cause without the file's name."""
+
+
 def printable(path: str) -> str:
     """The path with any bytes that are not valid Unicode replaced, so that it can be shown and stored."""
     return "".join("\ufffd" if "\ud800" <= char <= "\udfff" else char for char in path)

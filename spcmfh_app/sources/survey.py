@@ -13,33 +13,16 @@ from spcmfh_app.jobs import Job
 from spcmfh_app.sources import names
 from spcmfh_app.sources.folders.walk import Walker
 from spcmfh_app.sources.found import (
-    CaptionTable,
-    FoundPicture,
     FoundText,
     Skipped,
     Survey,
     TableChoice,
-    UnmatchedRow,
 )
-from spcmfh_app.sources.metadata.sidecars import read_sidecars, read_text_item
 from spcmfh_app.sources.reading import UnreadableError, printable
 from spcmfh_app.sources.tables.discovery import lists_pictures, possible_tables
 from spcmfh_app.sources.tables.matching import Matcher
 from spcmfh_app.sources.tables.picture_index import PictureIndex
 from spcmfh_app.sources.tables.table import Reading, read_table
-
-__all__ = [
-    "CaptionTable",
-    "FoundPicture",
-    "FoundText",
-    "Skipped",
-    "Survey",
-    "TableChoice",
-    "UnmatchedRow",
-    "read_sidecars",
-    "read_text_item",
-    "survey",
-]
 
 # How far below a lone caption file its pictures are sought, where rows do not give their exact paths.
 _NEARBY_DEPTH = 2

@@ -16,8 +16,7 @@ from spcmfh_app.errors import DownloadError, InputError, SPCMFHError
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.found import FoundPicture, Survey
-from spcmfh_app.sources.metadata.embedded import embedded_captions
-from spcmfh_app.sources.metadata.sidecars import read_sidecars
+from spcmfh_app.sources.metadata import read_metadata, settle_captions
 from spcmfh_app.sources.reading import read_bytes
 from spcmfh_app.workflows.models import ensure_picture_search
 
@@ -224,5 +223,6 @@ def _has_many_captions(found: Survey, job: Job) -> bool:
 def _has_own_caption(picture: FoundPicture) -> bool:
     with suppress(InputError):
         head = read_bytes(picture.path, _HEAD_BYTES, head_only=True)
-        return bool(read_sidecars(picture)[0] or embedded_captions(head))
+        settled = settle_captions({picture.path: read_metadata(picture, head).wording})[picture.path]
+        return bool(settled.sidecar or settled.embedded)
     return False

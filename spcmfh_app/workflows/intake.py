@@ -15,8 +15,7 @@ from spcmfh_app.jobs import Job
 from spcmfh_app.library import edits
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.found import FoundPicture, FoundText, Skipped
-from spcmfh_app.sources.metadata.embedded import embedded_captions
-from spcmfh_app.sources.metadata.sidecars import read_sidecars, read_text_item
+from spcmfh_app.sources.metadata import read_metadata, read_text_item, settle_captions
 from spcmfh_app.sources.pictures import load_picture, read_picture_file
 from spcmfh_app.sources.reading import UnreadableError
 from spcmfh_app.workflows.identity import digest_of, moved_item
@@ -135,8 +134,10 @@ class Intake:
             picture = load_picture(data, name=found.path)
             read.features, read.thumbnail = self.encoder.encode(picture), make_thumbnail(picture)
         if self.use_captions:
-            beside, read.skipped = read_sidecars(found)
-            read.captions = {**self.table_captions(found.path), edits.FILE: embedded_captions(data)}
+            metadata = read_metadata(found, data)
+            settled = settle_captions({found.path: metadata.wording})[found.path]
+            beside, read.skipped = settled.sidecar, metadata.skipped + settled.skipped
+            read.captions = {**self.table_captions(found.path), edits.FILE: settled.embedded}
             if beside or not read.skipped:  # an unreadable sidecar does not take its captions away
                 read.captions[edits.SIDECAR] = beside
             read.sidecar_stamp = None if read.skipped else found.sidecar_stamp

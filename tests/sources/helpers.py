@@ -5,7 +5,9 @@ from pathlib import Path
 
 from hypothesis import settings
 
-from spcmfh_app.sources.survey import read_sidecars, survey
+from spcmfh_app.sources.found import FoundPicture
+from spcmfh_app.sources.metadata import read_metadata, settle_captions
+from spcmfh_app.sources.survey import survey
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 
@@ -23,14 +25,32 @@ def relative(path, root):
 
 
 def captions(found, root):
-    """From tables and sidecars together, by picture."""
+    """From tables, sidecars and the pictures themselves, by picture."""
     pairs = [pair for table in found.tables for pair in table.captions.items()]
-    pairs += [(picture.path, read_sidecars(picture)[0]) for picture in found.pictures]
+    wordings = {
+        each.path: read_metadata(each, Path(each.path).read_bytes()).wording for each in found.pictures
+    }
+    pairs += [(path, each.embedded + each.sidecar) for path, each in settle_captions(wordings).items()]
     merged = {}
     for path, texts in pairs:
         if texts:
             merged.setdefault(relative(path, root), []).extend(texts)
     return merged
+
+
+def read_sidecars(picture):
+    """Its captions, and what was skipped."""
+    metadata = read_metadata(picture, b"")
+    settled = settle_captions({picture.path: metadata.wording})[picture.path]
+    return settled.sidecar, metadata.skipped + settled.skipped
+
+
+def metadata_of(data, name="a.jpg"):
+    return read_metadata(FoundPicture(name, len(data), 0), data)
+
+
+def embedded_captions(data):
+    return settle_captions({"a.jpg": metadata_of(data).wording})["a.jpg"].embedded
 
 
 def captions_in(root, **options):

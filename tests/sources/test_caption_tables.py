@@ -5,7 +5,8 @@ import openpyxl
 import pytest
 
 from spcmfh_app.errors import InputError
-from spcmfh_app.sources.survey import TableChoice, survey
+from spcmfh_app.sources.found import TableChoice
+from spcmfh_app.sources.survey import survey
 from tests.sources.helpers import captions, captions_in, make
 
 DOG, CAFE = "A dog runs, fast", "Un café près du port"

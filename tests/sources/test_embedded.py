@@ -3,8 +3,7 @@ import struct
 import pytest
 from PIL import ExifTags, Image, PngImagePlugin
 
-from spcmfh_app.sources.metadata.embedded import embedded_captions
-from tests.sources.helpers import saved, xmp
+from tests.sources.helpers import embedded_captions, saved, xmp
 
 IMAGE = Image.new("RGB", (16, 16))
 

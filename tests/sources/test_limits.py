@@ -8,10 +8,11 @@ from PIL import Image
 
 from spcmfh_app.errors import InputError
 from spcmfh_app.sources import limits
+from spcmfh_app.sources.metadata import read_text_item
 from spcmfh_app.sources.pictures import PictureError, load_picture, read_picture_file
-from spcmfh_app.sources.survey import read_sidecars, read_text_item, survey
+from spcmfh_app.sources.survey import survey
 from spcmfh_app.sources.tables import workbook
-from tests.sources.helpers import captions, make, saved
+from tests.sources.helpers import captions, make, read_sidecars, saved
 
 
 def read_table(path):

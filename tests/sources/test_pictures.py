@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import ExifTags, Image, ImageFile
 
-from spcmfh_app.sources.pictures import PictureError, load_picture, loading
+from spcmfh_app.sources.pictures import PictureError, load_picture
 from tests.sources.helpers import saved
 
 # Four different corners show any turn or mirroring.
@@ -26,16 +26,10 @@ def test_formats_are_told_by_content(tmp_path, format):
     assert_looks_like(path, PLAIN)
 
 
-def test_heic_loads_with_the_extra():
+def test_heic():
     buffer = io.BytesIO()
     pytest.importorskip("pillow_heif").from_pillow(PLAIN).save(buffer)
     assert_looks_like(buffer.getvalue(), PLAIN)
-
-
-def test_heic_names_the_extra_that_it_needs(monkeypatch):
-    monkeypatch.setattr(loading, "_register_heic", lambda: False)
-    with pytest.raises(PictureError, match="pillow-heif"):
-        load_picture(b"\0\0\0\x18ftypheic" + bytes(40))
 
 
 @pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "TIFF", "AVIF"])

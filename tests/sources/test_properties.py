@@ -10,12 +10,11 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from spcmfh_app.errors import InputError
-from spcmfh_app.sources.metadata.embedded import embedded_captions
 from spcmfh_app.sources.pictures import PictureError, load_picture
 from spcmfh_app.sources.survey import survey
 from spcmfh_app.sources.tables.delimited import split_rows
 from spcmfh_app.sources.text import clean_caption, decode_text
-from tests.sources.helpers import captions, captions_in, make, saved, seeded, xmp
+from tests.sources.helpers import captions, captions_in, embedded_captions, make, saved, seeded, xmp
 
 KEYS = ["images", "annotations", "id", "image_id", "file_name", "caption", "sentences", "raw", "a.jpg"]
 

@@ -3,8 +3,9 @@ import json
 import pytest
 
 from spcmfh_app.errors import InputError
-from spcmfh_app.sources.survey import read_sidecars, read_text_item, survey
-from tests.sources.helpers import captions_in, make, xmp
+from spcmfh_app.sources.metadata import read_text_item
+from spcmfh_app.sources.survey import survey
+from tests.sources.helpers import captions_in, make, read_sidecars, xmp
 
 
 def takeout(title, description):

@@ -17,7 +17,7 @@ from spcmfh_app.gui.widgets import column, combo, counted, frame, label, row
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.found import CaptionTable, Survey, TableChoice
-from spcmfh_app.sources.metadata.sidecars import read_sidecars
+from spcmfh_app.sources.metadata import read_metadata, settle_captions
 from spcmfh_app.workflows.add import AddOptions, AddPlan, plan_add
 
 _PREVIEW_ROWS = 60
@@ -200,4 +200,5 @@ def _table_rows(table: CaptionTable) -> _Rows:
 def _loose_captions(found: Survey) -> _Rows:
     """Those of files beside the first pictures."""
     first = found.pictures[:_PREVIEW_ROWS]
-    return [(os.path.basename(picture.path), " · ".join(read_sidecars(picture)[0])) for picture in first]
+    settled = settle_captions({picture.path: read_metadata(picture, b"").wording for picture in first})
+    return [(os.path.basename(path), " · ".join(each.sidecar)) for path, each in settled.items()]

@@ -1,21 +1,19 @@
 """Loading a picture as a person would see it."""
 
-import io
 import os
 import threading
-import warnings
 from contextlib import nullcontext
-from functools import cache
 
-from PIL import ExifTags, Image, ImageFile, JpegImagePlugin, UnidentifiedImageError
+from PIL import ExifTags, Image
 
 from spcmfh_app.sources.limits import MAX_JPEG_PIXELS, MAX_PICTURE_BYTES, MAX_PICTURE_PIXELS, MAX_PICTURE_SIDE
 from spcmfh_app.sources.pictures.colour import reduced_rgb
-from spcmfh_app.sources.reading import UnreadableError, read_bytes
+from spcmfh_app.sources.pictures.formats import open_pixels, take_apart
+from spcmfh_app.sources.pictures.jpeg import with_other_endings
+from spcmfh_app.sources.pictures.parts import Parts
+from spcmfh_app.sources.pictures.raw import develop
+from spcmfh_app.sources.reading import PictureError, UnreadableError, read_bytes
 
-# Only these decoders ever see a user's file, whatever its name says.
-_FORMATS = ("PNG", "WEBP", "GIF", "BMP", "TIFF", "AVIF")
-_HEIC_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 _TO_UPRIGHT = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
     3: Image.Transpose.ROTATE_180,
@@ -28,17 +26,6 @@ _TO_UPRIGHT = {
 # Large pictures are decoded one at a time, so that memory does not grow with the number of threads.
 _LARGE_PIXELS = 40_000_000
 _large_picture = threading.Lock()
-
-# Pillow's settings are process-wide. Its own pixel limit would refuse scans that ours allows, and its
-# warnings about damaged metadata name no file and change no pixel.
-if Image.MAX_IMAGE_PIXELS is not None:
-    Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, MAX_PICTURE_PIXELS)
-warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
-warnings.filterwarnings("ignore", category=UserWarning, module=r"PIL\.TiffImagePlugin")
-
-
-class PictureError(UnreadableError):
-    """A picture cannot be loaded. `reason` is the cause without the file's name."""
 
 
 def read_picture_file(path: str | os.PathLike[str]) -> bytes:
@@ -62,14 +49,13 @@ def load_picture(
     min_side = max(1, min_side)
     try:
         if isinstance(source, Image.Image):
-            _check_size(source, MAX_PICTURE_PIXELS, name)
-            return _as_seen(source, min_side)
-        with open_picture(source, name) as image:
-            return _decode(image, min_side, name)
+            _check_size(source.size, MAX_PICTURE_PIXELS, name)
+            return _load_image(source, min_side)
+        return _load_file(take_apart(source, name), min_side, name)
     except PictureError:
         raise
     except Image.DecompressionBombError as error:
-        raise PictureError(name, f"it is over the limit of {_megapixels(MAX_PICTURE_PIXELS)}") from error
+        raise PictureError(name, "it has more pixels than the limit of its decoder") from error
     except MemoryError as error:
         raise PictureError(name, "there is not enough memory to decode it") from error
     except Exception as error:  # decoders raise nearly every kind of exception on damaged data
@@ -77,48 +63,49 @@ def load_picture(
         raise PictureError(name, cause) from error
 
 
-def open_picture(data: bytes, name: str) -> ImageFile.ImageFile:
-    """Parse the header and metadata, and decode no pixels yet."""
-    if not data:
-        raise PictureError(name, "the file is empty")
-    if data.startswith(b"\xff\xd8\xff"):
-        # Not through Image.open, whose pixel limit ignores that a JPEG can be decoded small.
-        return JpegImagePlugin.JpegImageFile(io.BytesIO(data))
-    heic = data[4:8] == b"ftyp" and data[8:12] in _HEIC_BRANDS and b"avif" not in data[12:40]
-    if heic and not _register_heic():
-        raise PictureError(name, "HEIC pictures need the heic extra: pip install pillow-heif")
-    try:
-        return Image.open(io.BytesIO(data), formats=("HEIF",) if heic else _FORMATS)
-    except UnidentifiedImageError as error:
-        raise PictureError(name, "it is damaged, or not a picture in a supported format") from error
+def _load_file(parts: Parts, min_side: int, name: str) -> Image.Image:
+    if parts.format == "RAW":
+        small = _reduced(_developed(parts, name), min_side, parts)
+    else:
+        try:
+            small = _decode(parts.pixels, parts, min_side, name)
+        except OSError as error:
+            if parts.format != "JPEG":
+                raise
+            small, other = (_decode(each, parts, min_side, name) for each in with_other_endings(parts.pixels))
+            if small.tobytes() != other.tobytes():
+                raise error from None
+    return small if parts.is_turned else _upright(small, parts.orientation)
 
 
-@cache
-def _register_heic() -> bool:
-    try:
-        import pillow_heif
-    except ImportError:
-        return False
-    pillow_heif.register_heif_opener()
-    return True
+def _developed(parts: Parts, name: str) -> Image.Image:
+    if parts.size is None:
+        raise PictureError(name, "this RAW file is damaged, or of an unknown camera and without a preview")
+    _check_size(parts.size, MAX_PICTURE_PIXELS, name)
+    with _large_picture:
+        return develop(parts.pixels)
 
 
-def _decode(image: Image.Image, min_side: int, name: str) -> Image.Image:
-    pixels = image.width * image.height
-    # A progressive JPEG holds all its coefficients in memory, however small it is decoded.
-    streams = image.format == "JPEG" and not image.info.get("progressive")
-    _check_size(image, MAX_JPEG_PIXELS if streams else MAX_PICTURE_PIXELS, name)
-    if image.format == "JPEG":
-        image.draft(None, (min_side, min_side))
-        _check_size(image, MAX_PICTURE_PIXELS, name)
-    if streams:
+def _decode(data: bytes, parts: Parts, min_side: int, name: str) -> Image.Image:
+    with open_pixels(parts.format, data) as image:
         pixels = image.width * image.height
-    with _large_picture if pixels > _LARGE_PIXELS else nullcontext():
-        return _as_seen(image, min_side)
+        # A progressive JPEG holds all its coefficients in memory, however small it is decoded.
+        streams = image.format == "JPEG" and not image.info.get("progressive")
+        _check_size(image.size, MAX_JPEG_PIXELS if streams else MAX_PICTURE_PIXELS, name)
+        if image.format == "JPEG":
+            image.draft(None, (min_side, min_side))
+            _check_size(image.size, MAX_PICTURE_PIXELS, name)
+        if streams:
+            pixels = image.width * image.height
+        with _large_picture if pixels > _LARGE_PIXELS else nullcontext():
+            if image.format == "TIFF":  # given its memory, it does not apply the host program's pixel limit
+                stored = image.size[::-1] if parts.orientation > 4 else image.size
+                image.im = Image.new(image.mode, stored, None).im
+            return _reduced(image, min_side, parts)
 
 
-def _check_size(image: Image.Image, limit: int, name: str) -> None:
-    width, height = image.size
+def _check_size(size: tuple[int, int], limit: int, name: str) -> None:
+    width, height = size
     if not width or not height:
         raise PictureError(name, "it has no pixels")
     if width * height > limit:
@@ -131,11 +118,19 @@ def _megapixels(pixels: int) -> str:
     return f"{pixels // 10**6:,} megapixels"
 
 
-def _as_seen(image: Image.Image, min_side: int) -> Image.Image:
+def _reduced(image: Image.Image, min_side: int, parts: Parts) -> Image.Image:
+    image.load()
+    return reduced_rgb(image, max(1, min(image.size) // min_side), parts.profile, parts.gamma)
+
+
+def _load_image(image: Image.Image, min_side: int) -> Image.Image:
     image.load()  # first, as Pillow turns a TIFF upright while loading it and then drops the tag
-    small = reduced_rgb(image, max(1, min(image.size) // min_side))
+    small = reduced_rgb(image, max(1, min(image.size) // min_side), image.info.get("icc_profile"))
     try:
-        turn = _TO_UPRIGHT.get(image.getexif().get(ExifTags.Base.Orientation, 1))
+        return _upright(small, image.getexif().get(ExifTags.Base.Orientation, 1))
     except Exception:  # damaged EXIF is no reason to refuse sound pixels
-        turn = None
-    return small if turn is None else small.transpose(turn)
+        return small
+
+
+def _upright(image: Image.Image, orientation: int) -> Image.Image:
+    return image.transpose(_TO_UPRIGHT[orientation]) if orientation in _TO_UPRIGHT else image

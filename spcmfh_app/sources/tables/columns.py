@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from spcmfh_app.sources.found import TableChoice
 from spcmfh_app.sources.reading import UnreadableError
 from spcmfh_app.sources.tables.grid import Grid
-from spcmfh_app.sources.tables.headings import Role, role_of
 from spcmfh_app.sources.tables.picture_index import PictureIndex
 from spcmfh_app.sources.tables.references import looks_like_picture
 from spcmfh_app.sources.text import clean_caption, fold
+from spcmfh_app.sources.text.headings import Role, role_of
 
 _NOT_WORDS = re.compile(
     r"[\W\d_]*|\w+://\S+|\S+\.\w{3,4}|[0-9a-f-]{16,}|\d[\d:.T+Z-]+|true|false|yes|no|train|test|val", re.I

@@ -12,8 +12,8 @@ from itertools import islice
 from spcmfh_app.sources.limits import MAX_CAPTION_CHARS
 from spcmfh_app.sources.names import PICTURE_ENDING
 from spcmfh_app.sources.tables.grid import SAMPLE_ROWS, Row
-from spcmfh_app.sources.tables.headings import count_headings
 from spcmfh_app.sources.tables.references import looks_like_picture
+from spcmfh_app.sources.text.headings import count_headings
 
 FORMATS = {"\t": "TSV", ";": "CSV", "|": "Pipe-separated table", ",": "CSV"}
 

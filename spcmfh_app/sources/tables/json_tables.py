@@ -9,9 +9,9 @@ from spcmfh_app.jobs import Job
 from spcmfh_app.sources.limits import MAX_JSON_VALUES
 from spcmfh_app.sources.reading import UnreadableError
 from spcmfh_app.sources.tables.grid import ITEM_SEPARATOR, Grid, check_size, collect_rows
-from spcmfh_app.sources.tables.headings import Role, role_of
 from spcmfh_app.sources.tables.references import looks_like_picture
 from spcmfh_app.sources.text import clean_caption
+from spcmfh_app.sources.text.headings import Role, role_of
 
 Record = dict[str, Any]
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from spcmfh_app.sources.tables.grid import SAMPLE_ROWS, Grid, Row, check_size
-from spcmfh_app.sources.tables.headings import Role, count_headings, role_of
 from spcmfh_app.sources.tables.references import looks_like_picture
 from spcmfh_app.sources.text import clean_caption
+from spcmfh_app.sources.text.headings import Role, count_headings, role_of
 
 _HEADER_WITHIN = 30
 

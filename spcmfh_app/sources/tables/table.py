@@ -12,9 +12,9 @@ from spcmfh_app.sources.reading import UnreadableError, printable
 from spcmfh_app.sources.tables.columns import Columns, choose_columns
 from spcmfh_app.sources.tables.formats import read_grid
 from spcmfh_app.sources.tables.grid import ITEM_SEPARATOR, Grid
-from spcmfh_app.sources.tables.headings import Role, role_of
 from spcmfh_app.sources.tables.matching import Matcher
 from spcmfh_app.sources.text import TOO_LONG, clean_caption
+from spcmfh_app.sources.text.headings import Role, role_of
 
 # What spreadsheets, databases and data frames write into an empty cell.
 _MISSING = frozenset({"", "-", "–", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", "NaN", "nan", "\\N"})

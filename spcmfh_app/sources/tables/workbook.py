@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 
@@ -17,8 +16,6 @@ def read_sheets(data: bytes, path: str, job: Job) -> dict[str, list[Row]]:
     """The visible sheets by title. A formula gives the value that was last saved."""
     import openpyxl  # slow to import, and seldom needed
 
-    # It warns of styles and extensions that it drops, which matters only when saving.
-    warnings.filterwarnings("ignore", category=UserWarning, module=r"openpyxl\.")
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(part.file_size for part in archive.infolist())

@@ -2,12 +2,13 @@
 
 import codecs
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 from spcmfh_app.sources.reading import UnreadableError
-from spcmfh_app.sources.text.cleaning import CONTROLS, INVISIBLE
+from spcmfh_app.sources.text.cleaning import INVISIBLE
 from spcmfh_app.sources.text.codepages import rank_code_pages
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
@@ -17,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = re.compile("[\x00-\x08\x0e-\x1b\x7f]")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]")
 _STRAY_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _NON_ASCII_ONWARDS = re.compile("[^\x00-\x7f][^\r\n]{0,1000}")
@@ -33,6 +35,11 @@ class Decoded:
     def legacy(self) -> bool:
         return not self.encoding.startswith("utf")
 
+    def surely(self, name: str) -> str:
+        if self.doubt:
+            raise UnreadableError(name, f"{self.doubt}, so name it with --encoding or save it as UTF-8")
+        return self.text
+
 
 def decode_text(data: bytes, name: str) -> str:
     """The text with `\\n` line ends, in its likeliest encoding. Raises `InputError` if it is not text."""
@@ -41,10 +48,36 @@ def decode_text(data: bytes, name: str) -> str:
 
 def decode_surely(data: bytes, name: str, code_page: str | None = None) -> str:
     """For small files, whose encoding the user is not asked to choose. Refuses an uncertain one."""
-    decoded = decode(data, name, code_page)
-    if decoded.doubt:
-        raise UnreadableError(name, f"{decoded.doubt}, so save it as UTF-8")
-    return decoded.text
+    return decode(data, name, code_page).surely(name)
+
+
+def undecided(data: bytes, name: str, code_page: str | None) -> str:
+    """The text if its encoding is plain. If not, its bytes, escaped, to be decoded together with others."""
+    if code_page or _wide_encoding(data) or data.startswith(codecs.BOM_UTF8) or _is_plainly_utf8(data):
+        return decode(data, name, code_page).text
+    return _as_text(data.decode("ascii", "surrogateescape"), name)
+
+
+def is_undecided(text: str) -> bool:
+    return not text.isascii() and _STRAY_BYTES.search(text) is not None
+
+
+def bytes_of(undecided_text: str) -> bytes:
+    return undecided_text.encode("utf-8", "surrogateescape")
+
+
+def decode_together(samples: Sequence[bytes]) -> list[Decoded]:
+    """Short texts from one folder, which are likely to share their encoding."""
+    page = _decode(b"\n".join(samples), "", None)
+    return [Decoded(sample.decode(page.encoding, "replace"), page.encoding, page.doubt) for sample in samples]
+
+
+def _is_plainly_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def decode(data: bytes, name: str, code_page: str | None = None) -> Decoded:
@@ -56,13 +89,17 @@ def decode(data: bytes, name: str, code_page: str | None = None) -> Decoded:
     except UnicodeError as error:
         encoding = getattr(error, "encoding", code_page)
         raise UnreadableError(name, f"it is not valid {code_page or encoding} text") from error
+    return Decoded(_as_text(decoded.text, name), decoded.encoding, decoded.doubt)
+
+
+def _as_text(text: str, name: str) -> str:
     # Old programs pad a file with zeros or end it with Ctrl-Z; joined files hold marks in the middle.
-    text = decoded.text.rstrip("\x00\x1a").replace("\ufeff", "")
-    if len(CONTROLS.findall(INVISIBLE.sub("", text[:4096]))) > 2 + min(len(text), 4096) // 50:
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if len(_BINARY.findall(INVISIBLE.sub("", text[:4096]))) > 2 + min(len(text), 4096) // 50:
         raise UnreadableError(name, "it is not a text file")
     if "\r" in text:  # the first is what writing Windows line ends in text mode gives
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return Decoded(text, decoded.encoding, decoded.doubt)
+    return text
 
 
 def _decode(data: bytes, name: str, code_page: str | None) -> Decoded:
@@ -109,3 +146,7 @@ def _mostly_utf8(data: bytes) -> str | None:
     if sound < 2 * stray and 3 * (len(lines) - stray_lines) < stray_lines:
         return None
     return text.translate(_STRAY_AS_CP1252)
+
+
+def decode_as(data: bytes, encoding: str) -> str:
+    return data.decode(encoding, "replace")
