@@ -24,9 +24,7 @@ from spcmfh_app.workflows.side import Side
 NEEDS_MODEL = (
     "Only captions and names were searched. To search by what pictures show, train or import a model."
 )
-_TEXTS_NEED_MODEL = (
-    "Finding texts by a picture needs a model: train one, or import one."
-)
+_TEXTS_NEED_MODEL = "Finding texts by a picture needs a model: train one, or import one."
 _MOST_TERMS_COUNTED = 12
 
 
