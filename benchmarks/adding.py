@@ -18,7 +18,7 @@ from spcmfh_app.encoders.base import map_on_all_cores
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.survey import survey
-from spcmfh_app.workflows.add import AddOptions, add, plan_add, rescan
+from spcmfh_app.workflows.mirror import AddOptions, add, plan_add, rescan
 
 ROUNDS = 3
 PHOTOS = 150

@@ -6,7 +6,7 @@ from pathlib import Path
 from spcmfh_app.encoders.registry import EncoderNames
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
-from spcmfh_app.workflows.add import AddOptions, add, plan_add
+from spcmfh_app.workflows.mirror import AddOptions, add, plan_add
 
 
 def parser_with_folders(description: str | None) -> argparse.ArgumentParser:

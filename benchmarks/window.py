@@ -52,7 +52,7 @@ def large(folder: str) -> None:
 
 def jobs(folder: str, photos: str) -> None:
     from spcmfh_app.gui.flows import adding
-    from spcmfh_app.workflows import add, export
+    from spcmfh_app.workflows import export, mirror
 
     probe = Probe()
     window, session = probe.window, probe.window.session
@@ -63,7 +63,7 @@ def jobs(folder: str, photos: str) -> None:
         print(f"| {name} | {taken:,.0f} | {probe.take_stall():.0f} |", flush=True)
 
     def add_photos(collection, job) -> None:
-        add.add(collection, add.plan_add(collection, [photos], add.AddOptions(), job), job)
+        mirror.add(collection, mirror.plan_add(collection, [photos], mirror.AddOptions(), job), job)
 
     run("Open, and warm up the search", lambda: session.open(folder))
     window.show_page("collection")

@@ -9,7 +9,7 @@ from pathlib import Path
 from spcmfh_app.encoders.registry import CLASSIC
 from spcmfh_app.jobs import Job
 from spcmfh_app.locations import bundled
-from spcmfh_app.workflows import add
+from spcmfh_app.workflows import mirror
 from spcmfh_app.workflows.language import parse
 from spcmfh_app.workflows.query import Query, Term
 from spcmfh_app.workflows.search import Searcher
@@ -46,8 +46,10 @@ def write_table(path, rows, header=("image", "caption")):
 
 
 def add_to(collection, *sources, job=None, **options):
-    plan = add.plan_add(collection, [str(source) for source in sources], add.AddOptions(**options), Job())
-    return add.add(collection, plan, job or Job())
+    plan = mirror.plan_add(
+        collection, [str(source) for source in sources], mirror.AddOptions(**options), Job()
+    )
+    return mirror.add(collection, plan, job or Job())
 
 
 def train_classic(collection, job=None, bits=64, **settings):

@@ -16,6 +16,8 @@ _MODULE_OF = {
     "add": "adding",
     "rescan": "adding",
     "relocate": "adding",
+    "remove": "adding",
+    "sources": "adding",
     "train": "training",
     "import": "training",
     "models": "training",
@@ -90,6 +92,10 @@ def build_parser() -> argparse.ArgumentParser:
     relocate = command("relocate", "tell the collection where a folder has moved")
     relocate.add_argument("old", metavar="OLD_FOLDER")
     relocate.add_argument("new", metavar="NEW_FOLDER")
+    _sources_flags(
+        command("sources", "list the folders and tables that were added, or change how one is read")
+    )
+    _remove_flags(command("remove", "take sources, folders, files or tables out; no file is deleted"))
     evaluate.add_arguments(command("evaluate", "score methods on feature files or on a collection"))
     return parser
 
@@ -101,16 +107,50 @@ def _add_flags(parser: argparse.ArgumentParser) -> None:
         "--captions", metavar="FILE", help="use this table instead of those found in SOURCE"
     )
     captions.add_argument("--no-captions", action="store_true", help="add the pictures alone")
-    parser.add_argument(
-        "--folder-captions", action="store_true", help="caption the rest with their folder's name"
-    )
+    _folder_captions_flag(parser)
+    _exclude_flag(parser, "leave out what matches, as in .gitignore, at rescans too; may be repeated")
     table = parser.add_argument_group("how to read --captions, where that is in doubt")
     table.add_argument("--picture-column", metavar="NAME")
     table.add_argument(
         "--caption-column", metavar="NAME", action="append", default=[], help="may be repeated"
     )
-    table.add_argument("--encoding", metavar="NAME", help="such as cp1251")
+    table.add_argument(
+        "--encoding",
+        metavar="NAME",
+        help="such as cp1251; without --captions, of all text that is not Unicode",
+    )
     _encoder_flags(parser)
+
+
+def _sources_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", nargs="?", help="the one to change")
+    _folder_captions_flag(parser)
+    patterns = parser.add_mutually_exclusive_group()
+    _exclude_flag(patterns, "replaces the source's patterns; may be repeated")
+    patterns.add_argument("--no-exclude", action="store_true", help="forget the source's patterns")
+    _json_flag(parser)
+
+
+def _remove_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", metavar="PATH", nargs="*", help="a folder, a file or a caption table")
+    parser.add_argument(
+        "--purge",
+        action="store_true",
+        help="delete what is stored of them for good, and free the space; "
+        "without PATH, of all removed items and of those whose files were deleted",
+    )
+
+
+def _folder_captions_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--folder-captions",
+        action=argparse.BooleanOptionalAction,
+        help="give pictures without a caption their folder's name, at rescans too",
+    )
+
+
+def _exclude_flag(parser: argparse._ActionsContainer, summary: str) -> None:
+    parser.add_argument("--exclude", metavar="PATTERN", action="append", default=[], help=summary)
 
 
 def _train_flags(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from spcmfh_app import __version__
 from spcmfh_app.gui import dialogs, theme
-from spcmfh_app.gui.flows import adding, models, opening
+from spcmfh_app.gui.collection import watcher
+from spcmfh_app.gui.collection.sources_dialog import SourcesDialog
+from spcmfh_app.gui.flows import adding, models, opening, tidying
 from spcmfh_app.gui.flows.encoders import offer_switch
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.sidebar import PAGES
@@ -87,7 +89,11 @@ class Menus(QObject):
 
     def _collection_menu(self) -> None:
         window, session = self._window, self._session
-        self._menu(
+        current = action(
+            window, "&Keep current by itself", lambda: watcher.switch(session, current.isChecked())
+        )
+        current.setCheckable(True)
+        menu = self._menu(
             "&Collection",
             action(window, "Add a &folder…", lambda: adding.choose_folder(session), keys="Ctrl+Shift+O"),
             action(window, "Add f&iles…", lambda: adding.choose_files(session)),
@@ -98,8 +104,14 @@ class Menus(QObject):
             self._on_collection("Search &without captions…", lambda: offer_switch(session)),
             None,
             self._on_collection("&Rescan", lambda: adding.rescan(session), _Key.Refresh),
-            self._on_collection("Re&locate folder…", lambda: adding.relocate(session)),
+            current,
+            None,
+            self._on_collection("&Sources…", lambda: SourcesDialog(session).open()),
+            self._on_collection("Re&locate folder…", lambda: tidying.relocate(session)),
+            self._on_collection("&Purge removed and missing items…", lambda: tidying.offer_purge(session)),
         )
+        menu.aboutToShow.connect(lambda: current.setChecked(watcher.is_on(session)))
+        current.setChecked(watcher.is_on(session))
 
     def _view_menu(self) -> None:
         window = self._window
@@ -114,8 +126,8 @@ class Menus(QObject):
             look.setChecked(choice == theme.current.choice)
         self._menu("&View", *pages, None, looks.menuAction())
 
-    def _menu(self, title: str, *actions: QAction | None) -> None:
-        fill_menu(self._window.menuBar().addMenu(title), actions)
+    def _menu(self, title: str, *actions: QAction | None) -> QMenu:
+        return fill_menu(self._window.menuBar().addMenu(title), actions)
 
     def _on_collection(
         self, text: str, handler: Handler, keys: str | QKeySequence.StandardKey = ""

@@ -43,6 +43,7 @@ class Session(QObject):
         self.counts: Counts | None = None  # None until they are read
         self.model: StoredModel | None = None
         self.task: Task | None = None
+        self.background: Task | None = None  # unseen, and stopped by any other job
         self._queue: deque[Task] = deque()
         self._version = 0
         self._reads = Lane(self)
@@ -93,7 +94,7 @@ class Session(QObject):
     def _release(self) -> None:
         self._watch.stop()
         self._reads.forget()
-        for task in (*self._queue, self.task):
+        for task in (*self._queue, self.task, self.background):
             if task and task.property("on_collection"):
                 task.abandon()
         if self.collection:
@@ -123,6 +124,19 @@ class Session(QObject):
         task.ended.connect(self.refresh)
         return task
 
+    def start_in_background(self, work: Work) -> Task:
+        """One at a time, without the job bar. It gives way to the next job that is queued."""
+        task = self.background = Task(self, self.on_collection(work))
+        task.setProperty("on_collection", True)
+        task.ended.connect(self._end_background)
+        task.start()
+        return task
+
+    def _end_background(self) -> None:
+        self.background = None
+        if self.collection and self._has_changed():
+            self.refresh()
+
     def start_plain(
         self, title: str, function: Callable[[Job], Any], classic: Callable[[], object] | None = None
     ) -> Task:
@@ -135,6 +149,8 @@ class Session(QObject):
         task.told.connect(self.tell)
         task.ended.connect(self._start_next)
         self._queue.append(task)
+        if self.background:
+            self.background.job.cancel()
         if self.task is None:
             self._start_next()
         return task

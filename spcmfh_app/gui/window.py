@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from spcmfh_app.errors import SPCMFHError
 from spcmfh_app.gui import dialogs, drops
+from spcmfh_app.gui.collection.watcher import Watcher
 from spcmfh_app.gui.flows import adding
 from spcmfh_app.gui.flows.encoders import remedies
 from spcmfh_app.gui.job_bar import JobBar
@@ -61,6 +62,7 @@ class MainWindow(QMainWindow):
         content.setStretch(0, 1)
         self.setCentralWidget(frame(row(self.sidebar, content, spacing=0)))
         Menus(self, session, paste=lambda: self._use(QGuiApplication.clipboard().mimeData()))
+        Watcher(session)
         self.setAcceptDrops(True)
         self.setWindowTitle("SPCMFH")
 

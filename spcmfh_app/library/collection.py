@@ -11,6 +11,8 @@ from spcmfh_app.library.edits import Edits
 from spcmfh_app.library.items import Items
 from spcmfh_app.library.migration import open_database
 from spcmfh_app.library.paths import restored
+from spcmfh_app.library.records import Records
+from spcmfh_app.library.rejections import Rejections
 from spcmfh_app.library.shelf import Shelf
 from spcmfh_app.library.vectors import CaptionVectors, PictureVectors
 from spcmfh_app.locations import DATABASE_NAME
@@ -34,9 +36,11 @@ class Collection:
         self.database = open_database(self.folder / DATABASE_NAME)
         self.items = Items(self.database)
         self.edits = Edits(self.database)
+        self.records = Records(self.database)
         self.models = Shelf(self.database)
         self.pictures = PictureVectors(self.database)
         self.captions = CaptionVectors(self.database)
+        self.rejections = Rejections(self.database)
 
     def _create(self) -> None:
         try:
@@ -56,6 +60,10 @@ class Collection:
             self.database.run("DELETE FROM sources WHERE path = ?", path)
         else:
             self.database.run("INSERT OR REPLACE INTO sources VALUES (?, ?)", path, json.dumps(options))
+
+    def size_on_disk(self) -> int:
+        """In bytes, without the write-ahead log, which comes and goes."""
+        return self.database.value("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")
 
     def close(self) -> None:
         self.database.close()

@@ -62,15 +62,36 @@ def fill_codes(collection: Collection, model_id: int, job: Job) -> None:
     assert model.picture_encoder
     _fill_picture_features(collection, model.picture_encoder.name, job)
     for ids in chunks(collection.pictures.lacking_codes(model_id), "Coding pictures", job):
-        if features := collection.pictures.features(model.picture_encoder.name, ids):
-            codes = model.encode(np.array(list(features.values())), PICTURES)
-            collection.pictures.put_codes(model_id, list(features), codes)
+        _code_pictures(collection, model_id, ids)
     if model.text_encoder:
         _fill_caption_features(collection, model.text_encoder, job)
         for ids in chunks(collection.captions.lacking_codes(model_id), "Coding texts", job):
             texts = collection.items.caption_texts(ids)
             rows = caption_features(collection, model.text_encoder, texts, job)
             collection.captions.put_codes(model_id, texts, model.encode(rows, TEXTS))
+
+
+def code_items(collection: Collection, item_ids: Sequence[int], job: Job) -> None:
+    """Gives items that were just stored, and their captions, the codes of the model in use."""
+    if not (item_ids and (stored := collection.models.in_use())):
+        return
+    _code_pictures(collection, stored.id, item_ids)
+    model = collection.models.load(stored.id)
+    if (encoder := model.text_encoder) and (texts := collection.records.captions_of(item_ids)):
+        encoder.load(job)
+        rows = caption_features(collection, encoder, texts, job.quiet())
+        if not encoder.is_fitted_to_captions:
+            collection.captions.put_features(encoder.name, list(texts), rows)
+            rows = caption_features(collection, encoder, texts, job.quiet())  # as they were stored
+        collection.captions.put_codes(stored.id, texts, model.encode(rows, TEXTS))
+
+
+def _code_pictures(collection: Collection, model_id: int, ids: Sequence[int]) -> None:
+    model = collection.models.load(model_id)
+    assert model.picture_encoder
+    if features := collection.pictures.features(model.picture_encoder.name, ids):
+        codes = model.encode(np.array(list(features.values())), PICTURES)
+        collection.pictures.put_codes(model_id, list(features), codes)
 
 
 def caption_features(

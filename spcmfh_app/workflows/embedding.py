@@ -98,6 +98,6 @@ class Embedder:
 
 
 def _digest(data: bytes | None) -> bytes:
-    from spcmfh_app.workflows.identity import digest_of
+    from spcmfh_app.workflows.mirror.contents import digest_of
 
     return digest_of(data or b"")

@@ -6,8 +6,8 @@ from spcmfh_app.encoders.registry import EncoderNames
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.locations import bundled, home_folder
-from spcmfh_app.workflows.add import AddOptions, add, plan_add
 from spcmfh_app.workflows.encoders import choose_encoders
+from spcmfh_app.workflows.mirror import AddOptions, add, plan_add
 from spcmfh_app.workflows.models import install, trained_model
 from spcmfh_app.workflows.train_settings import TrainSettings
 

@@ -3,13 +3,22 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    Qt,
+)
 from PySide6.QtGui import QFontDatabase, QPainter
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from spcmfh_app.gui import drawing, theme, widgets
 from spcmfh_app.gui.session import Session
 from spcmfh_app.library.items import Item
+from spcmfh_app.library.paths import shown
 
 Index = QModelIndex | QPersistentModelIndex
 _PAGE = 32
@@ -26,17 +35,11 @@ class ItemModel(QAbstractTableModel):
         self._rows: dict[int, tuple[Item, bytes]] = {}
 
     def show(self, ids: np.ndarray) -> None:
-        """While items are only being added, the selection and the scroll position stay."""
         self._rows.clear()
-        old = len(self.ids)
-        if not (old and np.array_equal(ids[:old], self.ids)):
+        if not np.array_equal(ids, self.ids):
             self.beginResetModel()
             self.ids = ids
             self.endResetModel()
-        elif len(ids) > old:
-            self.beginInsertRows(QModelIndex(), old, len(ids) - 1)
-            self.ids = ids
-            self.endInsertRows()
 
     def entry(self, row: int) -> tuple[Item, bytes]:
         """The item and its code, which is empty if it has none yet."""
@@ -68,7 +71,7 @@ class ItemModel(QAbstractTableModel):
         if role == Qt.ItemDataRole.ToolTipRole:
             item, code = self.entry(index.row())
             spaced = code.hex(" ", -8)
-            return widgets.tooltip("\n".join(filter(None, [item.path, spaced, *item.captions])))
+            return widgets.tooltip("\n".join(filter(None, [shown(item.path or ""), spaced, *item.captions])))
         return None
 
 
@@ -130,6 +133,28 @@ class ItemTable(QTableView):
         self.horizontalHeader().setStretchLastSection(True)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize((_CAPTION_LINES + 1) * self.fontMetrics().height() + 24)
+
+    def update_items(self, ids: np.ndarray) -> None:
+        """Items come and go anywhere in the list, while the selection and the item at the top stay."""
+        model, bar, old = self.items, self.verticalScrollBar(), self.items.ids
+        selected, current, position = self.selected_ids(), self.currentIndex().row(), bar.value()
+        height = self.verticalHeader().defaultSectionSize()
+        model.show(ids)
+        if model.ids is old:
+            return
+        self.updateGeometries()
+        if current >= 0 and len(rows := np.flatnonzero(ids == old[current])):
+            flag = QItemSelectionModel.SelectionFlag.NoUpdate
+            self.selectionModel().setCurrentIndex(model.index(int(rows[0]), 0), flag)
+        edges = np.flatnonzero(np.diff(np.isin(ids, selected), prepend=False, append=False)).tolist()
+        selection = QItemSelection()
+        for first, end in zip(edges[::2], edges[1::2], strict=True):
+            selection.select(model.index(first, 0), model.index(end - 1, 0))
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.Select)
+        top = position // height
+        if position and top < len(old) and len(rows := np.flatnonzero(ids == old[top])):
+            position += (int(rows[0]) - top) * height
+        bar.setValue(position)
 
     def selected_ids(self) -> list[int]:
         spans = [self.items.ids[span.top() : span.bottom() + 1] for span in self.selectionModel().selection()]  # type: ignore[attr-defined]

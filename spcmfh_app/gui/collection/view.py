@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
 from spcmfh_app.gui import theme, widgets
 from spcmfh_app.gui.collection.caption_dialog import CaptionDialog
+from spcmfh_app.gui.collection.sources_dialog import SourcesDialog
 from spcmfh_app.gui.collection.table import ItemTable
-from spcmfh_app.gui.flows import adding, models, originals
+from spcmfh_app.gui.flows import adding, models, originals, tidying
 from spcmfh_app.gui.messages import Banner, EmptyState
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.tasks import Lane
@@ -59,8 +60,17 @@ class CollectionView(QWidget):
         )
         rescan = button("Rescan", lambda: adding.rescan(session), icon="rescan")
         rescan.setToolTip("Read what is new or changed, and mark what is missing")
+        places = button("Sources", lambda: SourcesDialog(session).open(), icon="folder")
+        places.setToolTip("See the folders and tables that the collection mirrors, and remove one")
         tools = row(
-            add, rescan, self.filter, self.kind, self.count, tool_button(self.edit), tool_button(self.remove)
+            add,
+            rescan,
+            places,
+            self.filter,
+            self.kind,
+            self.count,
+            tool_button(self.edit),
+            tool_button(self.remove),
         )
         self.setLayout(column(tools, self.banner, self._stack, spacing=12, margin=widgets.PAGE_MARGIN))
         self.setFocusProxy(self.table)
@@ -120,12 +130,12 @@ class CollectionView(QWidget):
         self._advise()
 
     def _show(self, ids: np.ndarray, asked: tuple[str, str]) -> None:
-        bar = self.table.verticalScrollBar()
-        position = bar.value() if asked == self._asked else 0
+        if asked == self._asked:
+            self.table.update_items(ids)
+        else:
+            self.table.items.show(ids)
+            self.table.scrollToTop()
         self._asked = asked
-        self.table.items.show(ids)
-        self.table.updateGeometries()
-        bar.setValue(position)
         self.table.viewport().update()
         self.count.setText(counted(len(ids), "item"))
         self._stack.setCurrentWidget(self.table if len(ids) else self.empty)
@@ -150,7 +160,14 @@ class CollectionView(QWidget):
             self.banner.hide()
         elif counts.offline:
             text = f"{counted(counts.offline, 'file')} offline, and still searchable. Has a folder moved?"
-            self.banner.say(text, [("Relocate folder…", lambda: adding.relocate(session))], warning=True)
+            self.banner.say(
+                text,
+                [
+                    ("Relocate folder…", lambda: tidying.relocate(session)),
+                    ("Purge…", lambda: tidying.offer_purge(session)),
+                ],
+                warning=True,
+            )
         elif session.reads_text or not counts.pictures:
             self.banner.hide()
         elif counts.captioned < 2:

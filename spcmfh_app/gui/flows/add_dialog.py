@@ -18,7 +18,7 @@ from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.found import CaptionTable, Survey, TableChoice
 from spcmfh_app.sources.metadata import read_metadata, settle_captions
-from spcmfh_app.workflows.add import AddOptions, AddPlan, plan_add
+from spcmfh_app.workflows.mirror import AddOptions, AddPlan, plan_add
 
 _PREVIEW_ROWS = 60
 _ENCODINGS = {

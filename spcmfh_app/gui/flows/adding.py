@@ -1,22 +1,24 @@
-"""Adding to a collection, rescanning it, and mending its paths and captions."""
+"""Adding to a collection, rescanning it, and removing items."""
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtWidgets import QPlainTextEdit
 
 from spcmfh_app.encoders.registry import CLASSIC
 from spcmfh_app.gui import dialogs
-from spcmfh_app.gui.flows import opening
+from spcmfh_app.gui.flows import opening, tidying
 from spcmfh_app.gui.flows.add_dialog import AddDialog
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.widgets import Choice, counted
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
+from spcmfh_app.library.paths import shown
 from spcmfh_app.sources.names import TABLE_SUFFIXES, TEXT_SUFFIXES
 from spcmfh_app.sources.pictures import PICTURE_SUFFIXES
-from spcmfh_app.workflows import add, encoders, manage
-from spcmfh_app.workflows.intake import AddReport
+from spcmfh_app.workflows import encoders, mirror
+from spcmfh_app.workflows.mirror import AddReport, overview
 
 _LISTED_PROBLEMS = 2000
 
@@ -46,30 +48,31 @@ def offer(session: Session, sources: Sequence[str]) -> None:
         AddDialog(session, sources, lambda plan: _add(session, plan)).open()
 
 
-def _add(session: Session, plan: add.AddPlan, classic: bool = False) -> None:
+def _add(session: Session, plan: mirror.AddPlan, classic: bool = False) -> None:
     def work(collection: Collection, job: Job) -> AddReport:
         if classic:
             encoders.choose_encoders(collection, CLASSIC)
-        return add.add(collection, plan, job)
+        return mirror.add(collection, plan, job)
 
     session.show("collection")
     task = session.start("Adding", work, None if session.reads_text else lambda: _add(session, plan, True))
-    task.succeeded.connect(lambda report: _tell_report(session, report))
+    task.succeeded.connect(lambda report: tell_report(session, report))
     task.stopped.connect(lambda: offer_to_resume(session))
 
 
 def offer_to_resume(session: Session) -> None:
-    if session.collection and add.was_interrupted(session.collection):
+    if session.collection and mirror.was_interrupted(session.collection):
         session.tell(
             "Adding was interrupted. What was read is kept.", [("Add the rest", lambda: rescan(session))]
         )
 
 
 def rescan(session: Session) -> None:
-    session.start("Rescanning", add.rescan).succeeded.connect(lambda report: _tell_report(session, report))
+    session.start("Rescanning", mirror.rescan).succeeded.connect(lambda report: tell_report(session, report))
 
 
-def _tell_report(session: Session, report: AddReport) -> None:
+def tell_report(session: Session, report: AddReport, *, quietly: bool = False) -> None:
+    """`quietly` is for a rescan that nobody asked for: its notice goes by itself, unless a table is gone."""
     lines = list(report.notes)
     for heading, problems in (("Skipped", report.skipped), ("Caption rows not matched", report.unmatched)):
         if problems:
@@ -81,9 +84,17 @@ def _tell_report(session: Session, report: AddReport) -> None:
         if len(problems) > _LISTED_PROBLEMS:
             lines.append(f"… and {len(problems) - _LISTED_PROBLEMS:,} more.")
     choices: list[Choice] = [("Details…", lambda: show_details(session, "What was left out", lines))]
-    session.tell(
-        report.sentence(), choices if lines else [], warning=bool(report.skipped or report.unmatched)
-    )
+    if lost := report.lost_tables:
+        gone = os.path.basename(shown(lost[0])) if len(lost) == 1 else counted(len(lost), "table")
+        choices.insert(0, ("Drop them", lambda: tidying.remove_paths(session, lost)))
+        session.tell(
+            f"{report.sentence()} The captions from {gone}, now gone, are kept.", choices, warning=True
+        )
+    elif quietly:
+        session.tell(f"Updated: {replace(report, unchanged=0, skipped=[], unmatched=[]).sentence()}")
+    else:
+        warning = bool(report.skipped or report.unmatched)
+        session.tell(report.sentence(), choices if lines else [], warning=warning)
 
 
 def show_details(session: Session, title: str, lines: Sequence[str]) -> None:
@@ -96,25 +107,9 @@ def show_details(session: Session, title: str, lines: Sequence[str]) -> None:
 
 
 def caption_from_folders(session: Session) -> None:
-    session.start("Captioning", manage.caption_from_folders).succeeded.connect(
+    session.start("Captioning", overview.caption_from_folders).succeeded.connect(
         lambda count: session.tell(f"{counted(count, 'picture')} captioned with the name of their folder.")
     )
-
-
-def relocate(session: Session) -> None:
-    """Asks for the new place of the first missing folder."""
-
-    def ask(old: str | None) -> None:
-        if old is None:
-            session.tell("No file is offline. After moving a folder, rescan first.")
-        else:
-            dialogs.choose_folder(session.window, f"Where is {old} now?", lambda new: move(old, new))
-
-    def move(old: str, new: str) -> None:
-        task = session.start("Relocating", lambda collection, job: manage.relocate(collection, old, new, job))
-        task.succeeded.connect(lambda count: session.tell(f"{counted(count, 'file')} found in {new}."))
-
-    session.edit(lambda collection, _: manage.missing_folder(collection)).succeeded.connect(ask)
 
 
 def remove(session: Session, ids: Sequence[int]) -> None:
