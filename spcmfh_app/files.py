@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import uuid
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -9,7 +10,8 @@ from pathlib import Path
 
 from spcmfh_app.errors import SPCMFHError, describe_os_error
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A text that looks guarded already is guarded again, so that the guard can be taken off without doubt.
+_FORMULA = re.compile(r"'*([=+\-@\t\r]|\s*=)")
 
 
 @contextmanager
@@ -48,6 +50,9 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
 
 
 def _as_text(cell: object) -> object:
-    if isinstance(cell, str) and (cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith("=")):
-        return "'" + cell
-    return cell
+    return "'" + cell if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """The text that `write_csv` was given for this cell."""
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
