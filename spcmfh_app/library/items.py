@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from spcmfh_app.library.database import LISTED, Database, id_list
-from spcmfh_app.library.paths import flavour, folder_range, restored, shown
+from spcmfh_app.library.paths import flavour, restored, shown
 
-# When a picture was taken, or else when its file was last changed. Ordering by exactly this uses an index.
-AGE = "coalesce(taken, strftime('%Y-%m-%dT%H:%M:%S', mtime_ns / 1000000000, 'unixepoch'))"
 _REMOVED = "SELECT id FROM items WHERE removal IS NOT NULL"
 _HAS_CAPTION = "EXISTS (SELECT 1 FROM captions WHERE item_id = items.id)"
 _PAGE = 2000
@@ -104,12 +102,6 @@ class Items:
 
     def removed(self) -> np.ndarray:
         return self._db.ids(_REMOVED)
-
-    def under(self, folder: str) -> np.ndarray:
-        return self._db.ids("SELECT id FROM items WHERE path >= ? AND path < ?", *folder_range(folder))
-
-    def paths(self) -> list[str]:
-        return [restored(row[0]) for row in self._db.rows("SELECT path FROM items WHERE is_picture")]
 
     def paths_of(self, ids: Iterable[int]) -> dict[int, str]:
         select = f"SELECT id, path FROM items WHERE id IN {LISTED} AND path NOTNULL"

@@ -70,12 +70,6 @@ def _add_facts(database: Database) -> None:
     ):
         database.run(f"ALTER TABLE items ADD COLUMN {column}")
     database.run("CREATE INDEX items_by_pixels ON items (pixels) WHERE pixels IS NOT NULL")
-    database.run("CREATE INDEX items_by_taken ON items (taken) WHERE taken IS NOT NULL")
-    database.run("CREATE INDEX items_by_camera ON items (camera) WHERE camera IS NOT NULL")
-    database.run(
-        "CREATE INDEX items_by_age ON items "
-        "(coalesce(taken, strftime('%Y-%m-%dT%H:%M:%S', mtime_ns / 1000000000, 'unixepoch')))"
-    )
 
 
 def _track_caption_origins(database: Database) -> None:

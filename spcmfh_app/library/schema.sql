@@ -30,10 +30,6 @@ CREATE INDEX removed_items ON items (removal) WHERE removal IS NOT NULL;
 CREATE INDEX offline_items ON items (id) WHERE offline;
 CREATE INDEX text_items ON items (id) WHERE NOT is_picture;
 CREATE INDEX items_by_pixels ON items (pixels) WHERE pixels IS NOT NULL;
-CREATE INDEX items_by_taken ON items (taken) WHERE taken IS NOT NULL;
-CREATE INDEX items_by_camera ON items (camera) WHERE camera IS NOT NULL;
-CREATE INDEX items_by_age ON items
-    (coalesce(taken, strftime('%Y-%m-%dT%H:%M:%S', mtime_ns / 1000000000, 'unixepoch')));
 
 CREATE TABLE captions (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -8,7 +8,6 @@ import pytest
 
 from spcmfh_app.library import migration
 from spcmfh_app.library.collection import Collection
-from spcmfh_app.library.items import AGE
 from tests.faults.test_crashes import kill_at
 
 
@@ -42,8 +41,3 @@ def test_a_kill_during_migration_leaves_format_1_whole(old, cli):
     kill_at(migration._FROM_1_TO_2[-1].__name__, 1, "list", old)
     assert dump(old) == before
     assert len(cli("list", old, "--json").json()) == len(before[1]["items"]) - 1  # one is removed
-
-
-def test_ordering_by_age_needs_no_sort(collection):
-    plan = collection.database.rows(f"EXPLAIN QUERY PLAN SELECT id FROM items ORDER BY {AGE} DESC")
-    assert ["items_by_age" in step[-1] for step in plan] == [True]
