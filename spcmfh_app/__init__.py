@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from spcmfh_app.hashing.baselines import CCA3V, CCAITQ, CMFH, IMH
     from spcmfh_app.hashing.index import HammingIndex
     from spcmfh_app.hashing.spcmfh import SPCMFH
+    from spcmfh_app.hashing.tuned import TunedSPCMFH
     from spcmfh_app.library.model_file import load_model, save_model
 
 # ONNX Runtime reads this once, as it starts. Nothing else keeps it from making a device id and uploading.
@@ -30,6 +31,7 @@ __all__ = [
     "AutoSPCMFH",
     "HammingIndex",
     "SPCMFHError",
+    "TunedSPCMFH",
     "load_model",
     "save_model",
 ]
@@ -39,6 +41,7 @@ _MODULES = {
     "SPCMFH": "hashing.spcmfh",
     "AlignedHasher": "hashing.aligned",
     "AutoSPCMFH": "hashing.auto",
+    "TunedSPCMFH": "hashing.tuned",
     "CMFH": "hashing.baselines",
     "IMH": "hashing.baselines",
     "CCAITQ": "hashing.baselines",

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from spcmfh_app.sources.features import Dataset
 
 # Written out, because importing the methods would slow down --help.
-METHOD_NAMES = "paper, kernel, supervised, supervised-kernel, auto, cmfh, imh, cca-itq, cca-3v"
+METHOD_NAMES = "paper, kernel, supervised, supervised-kernel, tuned, auto, cmfh, imh, cca-itq, cca-3v"
 _SETTINGS = "methods bits runs seed split queries train_size relevance map_at recall_at joint unseen"
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from spcmfh_app.errors import InputError
 from spcmfh_app.hashing import solver
 from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.blockwise import row_blocks
@@ -16,7 +15,7 @@ from spcmfh_app.hashing.neighbors import nearest_neighbors
 from spcmfh_app.hashing.objective import Problem, View
 from spcmfh_app.hashing.repulsion import AllPairs
 from spcmfh_app.hashing.updates import FACTORISING, TrainingStep
-from spcmfh_app.hashing.validation import check_choice, check_count, check_number, check_seed
+from spcmfh_app.hashing.validation import check_choice, check_count, check_number, check_seed, one_per_view
 from spcmfh_app.jobs import Job
 
 _FLOAT32_CONDITION_LIMIT = 1e5
@@ -189,21 +188,14 @@ class SPCMFH(Hasher):
     def _view_weights(self, n_views: int) -> list[float]:
         if self.view_weights is None:
             return [1 / n_views] * n_views
-        weights = _one_per_view(self.view_weights, "view_weights", n_views)
+        weights = one_per_view(self.view_weights, "view_weights", n_views)
         for weight in weights:
             check_number(weight, "Each of view_weights")
         return [float(weight) for weight in weights]
 
     def _kernels(self, n_views: int) -> list[str | None]:
         is_shared = self.kernel is None or isinstance(self.kernel, str)
-        kernels = _one_per_view([self.kernel] * n_views if is_shared else self.kernel, "kernel", n_views)
+        kernels = one_per_view([self.kernel] * n_views if is_shared else self.kernel, "kernel", n_views)
         for kernel in kernels:
             check_choice(kernel, "kernel", (None, "rbf"))
         return kernels
-
-
-def _one_per_view(values: object, name: str, n_views: int) -> list:
-    entries = values.tolist() if isinstance(values, np.ndarray) else values
-    if not isinstance(entries, Sequence) or len(entries) != n_views:
-        raise InputError(f"{name} must list one value for each of the {n_views} modalities, not {values!r}.")
-    return list(entries)

@@ -32,6 +32,13 @@ def check_choice(value: Any, name: str, choices: tuple[str | None, ...]) -> None
         raise InputError(f"{name} must be {' or '.join(map(repr, choices))}, not {value!r}.")
 
 
+def one_per_view(values: object, name: str, n_views: int) -> list:
+    entries = values.tolist() if isinstance(values, np.ndarray) else values
+    if not isinstance(entries, Sequence) or len(entries) != n_views:
+        raise InputError(f"{name} must list one value for each of the {n_views} modalities, not {values!r}.")
+    return list(entries)
+
+
 def check_seed(seed: Any) -> np.random.Generator:
     try:
         return np.random.default_rng(seed)

@@ -22,7 +22,7 @@ from spcmfh_app.workflows.sql_export import CodedRow, write_sql
 
 _ARRAY_RECIPE = (
     "For the arrays with one prefix: x = features; if unit_input, x = x / norm(x); "
-    "if square_root, x = sign(x) * sqrt(abs(x)); x = x - mean; "
+    "if square_root, x = sign(x) * sqrt(abs(x)); x = x - mean; if there is a scale, x = x .* scale; "
     "if unit_length, x = x / norm(x). y = x * weights + bias. If there are hidden_weights, "
     "y = y + max(x * hidden_weights + hidden_bias, 0) * hidden_output. If there are anchors, "
     "y = y + exp(-kernel_gamma * squared distances from x to anchors) * kernel_output. "

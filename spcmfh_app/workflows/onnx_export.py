@@ -30,6 +30,8 @@ def hash_function_graph(function: HashFunction) -> bytes:
     if function.square_root:
         x = graph.node("Mul", graph.node("Sign", x), graph.node("Sqrt", graph.node("Abs", x)))
     x = graph.node("Sub", x, exact["mean"])
+    if "scale" in exact:
+        x = graph.node("Mul", x, exact["scale"])
     if function.unit_length:
         x = unit_rows(x)
     y = graph.linear(x, exact["weights"], exact["bias"])

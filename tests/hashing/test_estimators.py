@@ -9,11 +9,13 @@ from spcmfh_app.errors import Cancelled, InputError
 from spcmfh_app.hashing.baselines import CCA3V, CCAITQ, CMFH, IMH
 from spcmfh_app.hashing.functions import unpack_bits
 from spcmfh_app.hashing.spcmfh import SPCMFH
+from spcmfh_app.hashing.tuned import TunedSPCMFH
 from spcmfh_app.jobs import Job
 
 ESTIMATORS = {
     "spcmfh": SPCMFH(max_iter=15),
     "spcmfh-all-pairs": SPCMFH(max_iter=15, repulsion="all_pairs"),
+    "tuned": TunedSPCMFH(n_components=12, whitening=0.25, alpha=2, beta=0.3, mu=0.1, gamma=0.1),
     "cmfh": CMFH(max_iter=30),
     "imh": IMH(),
     "cca-itq": CCAITQ(),
@@ -71,7 +73,9 @@ def test_codes_are_packed_signs_and_the_input_is_untouched(estimator):
 @pytest.mark.parametrize("unit_length", [False, True])
 def test_unseen_items_find_their_class_across_three_modalities(estimator, unit_length):
     views, classes = clusters(200, (20, 12, 9))
-    fit(estimator.set_params(unit_length=unit_length), [view[:120] for view in views], classes[:120])
+    if "unit_length" in estimator.get_params():
+        estimator.set_params(unit_length=unit_length)
+    fit(estimator, [view[:120] for view in views], classes[:120])
     unseen = [view[120:] for view in views]
     for source, target in [(0, 1), (1, 2), (2, 0)]:
         found = class_of_nearest(estimator, unseen, classes[120:], source, target)

@@ -39,7 +39,7 @@ def evaluate_databases(
     scorer = Scorer(dataset, job)
     names, about_data = dataset.view_names, data_warnings(dataset)
     scores: list[dict[tuple[str, int, str], list[RetrievalScores]]] = [defaultdict(list) for _ in kinds]
-    tuned: dict[str, list[dict[str, float]]] = defaultdict(list)
+    tuned: dict[str, list[dict[str, object]]] = defaultdict(list)
     done, total = 0, settings.runs * len(settings.methods) * len(settings.bits)
 
     for run in range(settings.runs):

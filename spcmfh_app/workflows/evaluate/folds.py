@@ -3,6 +3,7 @@
 import numpy as np
 
 from spcmfh_app.errors import InputError
+from spcmfh_app.hashing.held_back import draw
 from spcmfh_app.sources.features import Dataset, Split
 from spcmfh_app.workflows.evaluate.settings import Settings
 
@@ -19,14 +20,6 @@ def item_ids(dataset: Dataset) -> np.ndarray:
 
 def count_items(items: np.ndarray, rows: np.ndarray) -> int:
     return len(np.unique(items[rows]))
-
-
-def draw(
-    items: np.ndarray, rows: np.ndarray, count: int, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of up to `count` random items, and the other rows."""
-    chosen = np.isin(items[rows], rng.permutation(np.unique(items[rows]))[:count])
-    return rows[chosen], rows[~chosen]
 
 
 def draw_split(dataset: Dataset, items: np.ndarray, settings: Settings, rng: np.random.Generator) -> Split:

@@ -11,6 +11,7 @@ from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.baselines import CCA3V, CCAITQ, CMFH, IMH
 from spcmfh_app.hashing.rotated import RotatedSPCMFH
 from spcmfh_app.hashing.spcmfh import SPCMFH
+from spcmfh_app.hashing.tuned import TunedSPCMFH
 from spcmfh_app.sources.features import Dataset
 
 Grid = Mapping[str, Sequence[float]]
@@ -32,7 +33,7 @@ class Method:
     takes_groups: bool = False
     grid: Grid = field(default_factory=dict)
     embedding_grid: Grid = field(default_factory=dict)  # tuned as well for neural features
-    # Baselines get the benefit of training labels when tuned. Our unsupervised methods never see one.
+    # Whether the labels of held-back training items judge the trials. They are never trained on for that.
     tunes_on_labels: bool = True
 
     def parameter_names(self) -> set[str]:
@@ -84,6 +85,13 @@ METHODS = {
             supervised=True,
             one_row_per_item=True,
             grid={"alpha": (30.0, 100.0, 300.0), "ridge": _KERNEL_RIDGES},
+        ),
+        Method(
+            "tuned",
+            "SPCMFH tuned",
+            "The paper's objective, with its scaling, sizes, weights and kernels chosen on held-back items",
+            TunedSPCMFH,
+            one_row_per_item=True,
         ),
         Method("auto", "SPCMFH auto", "What a collection trains by default", AutoSPCMFH, takes_groups=True),
         Method(

@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from spcmfh_app.hashing.held_back import MIN_TUNING_ITEMS
 from spcmfh_app.hashing.validation import dense
 from spcmfh_app.sources.features import Dataset, Split
 from spcmfh_app.workflows.evaluate.folds import count_items, database_rows
 from spcmfh_app.workflows.evaluate.methods import METHODS, Method
 from spcmfh_app.workflows.evaluate.settings import Settings
-from spcmfh_app.workflows.evaluate.training import MIN_TUNING_ITEMS, grid_of, tunes_by_item
+from spcmfh_app.workflows.evaluate.training import grid_of, tunes_by_item
 
-Choices = Sequence[Mapping[str, float]]  # the tuned values of each run
+Choices = Sequence[Mapping[str, object]]  # the tuned values of each run
 
 _LONG_ROW = 3
 _SAMPLED_ROWS = 200
@@ -60,7 +61,8 @@ def describe_protocol(
         f"Scores: Hamming ranking with ties in random order; MAP over {extent}.{recall} "
         f"{runs}, seed {settings.seed}.",
     ]
-    lines += [_method(METHODS[name], dataset, settings, tuned[name]) for name in settings.methods]
+    can_tune = count_items(items, split.train) >= MIN_TUNING_ITEMS
+    lines += [_method(METHODS[name], dataset, settings, tuned[name], can_tune) for name in settings.methods]
     lines += [f"Note: {note}" for note in dataset.notes]
     return "\n".join([*lines, *_scale_warning(dataset, settings, split)])
 
@@ -69,7 +71,8 @@ def _scale_warning(dataset: Dataset, settings: Settings, split: Split) -> list[s
     """Eq. 1 has no bandwidth, so long rows lose their affinity, and the table would not say why."""
     methods = [METHODS[name] for name in settings.methods]
     if dataset.neural or not any(
-        "alpha" in method.parameter_names() and "unit_length" not in method.given(settings.parameters)
+        {"alpha", "unit_length"} <= method.parameter_names()
+        and "unit_length" not in method.given(settings.parameters)
         for method in methods
     ):
         return []
@@ -99,17 +102,19 @@ def _split(items: np.ndarray, settings: Settings, split: Split) -> str:
     )
 
 
-def _method(method: Method, dataset: Dataset, settings: Settings, choices: Choices) -> str:
+def _method(method: Method, dataset: Dataset, settings: Settings, choices: Choices, can_tune: bool) -> str:
     parts = ["supervised" if method.supervised else "unsupervised"]
     if given := method.given(settings.parameters):
         parts.append("set to " + ", ".join(f"{name}={value}" for name, value in given.items()))
-    if choices[0]:
-        usual = Counter(tuple(choice.items()) for choice in choices).most_common(1)[0][0]
-        values = ", ".join(f"{name}={value:g}" for name, value in usual)
+    choices = [{name: value for name, value in choice.items() if name not in given} for choice in choices]
+    if choices[0] and can_tune:
+        values = ", ".join(f"{name}={_written(value)}" for name, value in _usual(method, choices).items())
         judge = "without labels" if tunes_by_item(method, settings) else "by their labels"
         parts.append(f"tuned in each run on held-back training items, {judge} (most often {values})")
-    elif grid_of(method, dataset, settings):
+    elif choices[0] or grid_of(method, dataset, settings):
         parts.append(f"not tuned, as that takes {MIN_TUNING_ITEMS} training items")
+    elif method.name == "tuned":
+        parts.append("nothing is left to tune")
     elif method.name == "auto":
         parts.append("tunes itself on held-back training items")
     else:
@@ -117,3 +122,17 @@ def _method(method: Method, dataset: Dataset, settings: Settings, choices: Choic
     if method.one_row_per_item and dataset.groups is not None:
         parts.append("trained on the mean of each item's pairs")
     return f"{method.title}: {'; '.join(parts)}."
+
+
+def _usual(method: Method, choices: Choices) -> dict[str, object]:
+    """The commonest choice, or where no two runs are likely to agree on all, the commonest of each value."""
+    if method.name != "tuned":
+        return dict(Counter(tuple(choice.items()) for choice in choices).most_common(1)[0][0])
+    return {name: Counter(choice[name] for choice in choices).most_common(1)[0][0] for name in choices[0]}
+
+
+def _written(value: object) -> str:
+    """As --set takes it."""
+    if isinstance(value, tuple):
+        return ",".join(map(_written, value if len(set(value)) > 1 else value[:1]))
+    return f"{value:g}" if isinstance(value, float) else str(value)

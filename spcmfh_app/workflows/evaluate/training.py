@@ -9,17 +9,14 @@ from scipy import sparse
 
 from spcmfh_app.errors import InputError
 from spcmfh_app.hashing.base import Hasher
+from spcmfh_app.hashing.held_back import draw, hold_back
+from spcmfh_app.hashing.tuned.estimator import TunedSPCMFH, choose_parameters
 from spcmfh_app.hashing.validation import dense
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources.features import Dataset
-from spcmfh_app.workflows.evaluate.folds import count_items, draw
 from spcmfh_app.workflows.evaluate.methods import METHODS, Grid, Method
 from spcmfh_app.workflows.evaluate.scoring import Scorer
 from spcmfh_app.workflows.evaluate.settings import Settings
-
-MIN_TUNING_ITEMS = 40
-_MAX_TUNING_ITEMS = 2000
-_HELD_BACK_SHARE = 0.25
 
 
 def grid_of(method: Method, dataset: Dataset, settings: Settings) -> Grid:
@@ -42,33 +39,26 @@ class Trainer:
     job: Job
 
     def fit(self, rows: np.ndarray, n_bits: int, tuned: Mapping[str, object]) -> Hasher:
-        dataset, method = self.scorer.dataset, self.method
-        hasher = method.build(
-            n_bits, self.seed, dataset.neural, {**tuned, **method.given(self.settings.parameters)}
-        )
-        views = [view[rows] for view in dataset.views]
-        labels = dataset.labels[rows] if method.supervised and dataset.labels is not None else None
+        views, labels = self._training_data(rows)
         options: dict[str, Any] = {}
-        if dataset.groups is not None and method.takes_groups:
+        if self.scorer.dataset.groups is not None and self.method.takes_groups:
             options["groups"] = self.scorer.items[rows]
-        elif dataset.groups is not None and method.one_row_per_item:
-            means = _item_means(self.scorer.items[rows])
-            views = [dense(means @ view) for view in views]
-            labels = None if labels is None else means @ labels > 0
-        return hasher.fit(views, labels, job=self.job, **options)
+        hasher = self._build(n_bits, tuned)
+        return hasher.fit(views, labels if self.method.supervised else None, job=self.job, **options)
 
-    def tune(self, rows: np.ndarray) -> dict[str, float]:
+    def tune(self, rows: np.ndarray) -> dict[str, Any]:
         """One parameter after another, at the middle code length. It reads no row outside `rows`."""
-        grid = grid_of(self.method, self.scorer.dataset, self.settings)
-        items, rng = self.scorer.items, np.random.default_rng(self.seed)
-        n_items = min(count_items(items, rows), _MAX_TUNING_ITEMS)
-        if not grid or n_items < MIN_TUNING_ITEMS:
-            return {}
-        held_back, kept = draw(
-            items, draw(items, rows, n_items, rng)[0], round(_HELD_BACK_SHARE * n_items), rng
-        )
         n_bits = self.settings.bits[len(self.settings.bits) // 2]
         by_item = tunes_by_item(self.method, self.settings)
+        if isinstance(hasher := self._build(n_bits, {}), TunedSPCMFH):
+            # In the order of their items, the rows that it holds back are those that the others do.
+            views, labels = self._training_data(np.sort(rows))
+            return choose_parameters(hasher, views, None if by_item else labels, self.job)
+        grid = grid_of(self.method, self.scorer.dataset, self.settings)
+        parts = hold_back(self.scorer.items, rows, np.random.default_rng(self.seed))
+        if not grid or parts is None:
+            return {}
+        held_back, kept = parts
 
         def merit(values: dict[str, float]) -> float:
             hasher = self.fit(kept, n_bits, values)
@@ -86,6 +76,19 @@ class Trainer:
                 if (candidate_merit := merit(candidate)) > best_merit:
                     best, best_merit = candidate, candidate_merit
         return best
+
+    def _build(self, n_bits: int, tuned: Mapping[str, object]) -> Hasher:
+        values = {**tuned, **self.method.given(self.settings.parameters)}
+        return self.method.build(n_bits, self.seed, self.scorer.dataset.neural, values)
+
+    def _training_data(self, rows: np.ndarray) -> tuple[list[Any], np.ndarray | None]:
+        dataset = self.scorer.dataset
+        views = [view[rows] for view in dataset.views]
+        labels = None if dataset.labels is None else dataset.labels[rows]
+        if dataset.groups is None or not self.method.one_row_per_item:
+            return views, labels
+        means = _item_means(self.scorer.items[rows])
+        return [dense(means @ view) for view in views], None if labels is None else means @ labels > 0
 
 
 def _item_means(items: np.ndarray) -> sparse.csr_array:

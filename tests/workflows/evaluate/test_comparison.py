@@ -5,11 +5,13 @@ import pytest
 from scipy import sparse
 
 from spcmfh_app.errors import Cancelled, InputError
+from spcmfh_app.hashing.held_back import hold_back
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources.features import Dataset, Split, open_feature_files
 from spcmfh_app.workflows.evaluate import METHODS, Settings, evaluate, train_on_features
 from spcmfh_app.workflows.evaluate.folds import database_rows, draw_split, item_ids
 from spcmfh_app.workflows.evaluate.scoring import Scorer
+from spcmfh_app.workflows.evaluate.training import Trainer
 from tests.sources.features.helpers import DATA, needs_data, paired
 
 QUICK = Settings(["cca-itq"], [16], runs=1)
@@ -114,7 +116,7 @@ def test_a_picture_with_three_captions_is_ranked_once():
     assert scores[1, 0].recall_at[2] == 1  # there are two pictures, not six
 
 
-@pytest.mark.parametrize("method", ["kernel", "imh", "cca-3v"])
+@pytest.mark.parametrize("method", ["kernel", "tuned", "imh", "cca-3v"])
 def test_training_and_tuning_read_no_query_and_the_kernel_no_label(method):
     settings, dataset = replace(QUICK, methods=[method], split="file"), labelled(split=OWN_SPLIT)
     spoilt = labelled(split=OWN_SPLIT)
@@ -125,6 +127,22 @@ def test_training_and_tuning_read_no_query_and_the_kernel_no_label(method):
         train_on_features(data, settings).project(dataset.views[0]) for data in (dataset, spoilt)
     )
     np.testing.assert_array_equal(first, second)
+
+
+@pytest.mark.parametrize("method", ["tuned", "cca-itq"])
+def test_tuned_and_cca_itq_read_the_labels_of_the_same_held_back_quarter(method):
+    rows = np.arange(120)
+    held_back, kept = hold_back(rows, rows, np.random.default_rng(3))
+
+    def choice(shuffled):
+        dataset = labelled()
+        dataset.views[0] += np.random.default_rng(0).standard_normal((120, 7)) * [0, 0, 0, 0, 0, 1, 30]
+        dataset.labels[shuffled] = np.random.default_rng(0).permutation(dataset.labels[shuffled])
+        return Trainer(METHODS[method], Scorer(dataset, Job()), QUICK.resolved_for(dataset), 3, Job()).tune(
+            rows
+        )
+
+    assert choice(rows[:0]) == choice(kept) != choice(held_back)
 
 
 def test_each_finished_run_is_published_and_stopping_ends_the_rest():
