@@ -4,7 +4,7 @@ from collections import OrderedDict
 from contextlib import suppress
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QObject, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
     QFontMetrics,
@@ -34,14 +34,18 @@ def thumbnail(session: Session, item_id: int) -> QPixmap:
     return pixmap
 
 
-class Thumbnails:
-    """Cropped to the size they are drawn at."""
+class Thumbnails(QObject):
+    """Cropped to the size they are drawn at, and kept for as long as `owner` or else the session lives."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, owner: QObject | None = None) -> None:
+        super().__init__(owner or session)
         self._session = session
         self._cache: OrderedDict[tuple[int, int, int], QPixmap] = OrderedDict()
-        session.opened.connect(self._cache.clear)
-        session.task_changed.connect(self._cache.clear)  # a rescan may have replaced some
+        session.opened.connect(self._forget)
+        session.task_changed.connect(self._forget)  # a rescan may have replaced some
+
+    def _forget(self) -> None:
+        self._cache.clear()
 
     def draw(self, painter: QPainter, item_id: int, area: QRect) -> None:
         size = area.size() * painter.device().devicePixelRatioF()

@@ -15,6 +15,7 @@ from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.model import Model
 from spcmfh_app.library.model_file import SUFFIX, save_model
+from spcmfh_app.workflows.caption_export import export_captions
 from spcmfh_app.workflows.catch_up import catch_up, chunks
 from spcmfh_app.workflows.models import trained_model
 from spcmfh_app.workflows.query import Hit
@@ -34,6 +35,8 @@ _ARRAY_RECIPE = (
 
 def export(collection: Collection, path: Path, target: str, job: Job) -> list[Path]:
     """The suffix chooses what is written. `target` matters for codes alone. Returns the files written."""
+    if path.suffix.lower() == ".csv":
+        return export_captions(collection, path, job)
     if path.suffix.lower() in (".npy", ".sql"):
         return export_codes(collection, path, target, job)
     return export_model(trained_model(collection), path)
@@ -51,7 +54,7 @@ def export_model(model: Any, path: Path) -> list[Path]:
         _export_arrays(model, path)
     else:
         raise InputError(
-            f"Cannot export to {path}: the name must end in .spcmfh, .onnx, .npz, .mat, .npy or .sql."
+            f"Cannot export to {path}: the name must end in .spcmfh, .onnx, .npz, .mat, .npy, .sql or .csv."
         )
     return [path]
 
