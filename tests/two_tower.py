@@ -14,8 +14,11 @@ from onnx import helper, numpy_helper
 from PIL import Image
 
 from spcmfh_app.encoders.registry import EncoderNames
+from spcmfh_app.encoders.two_tower.named import PLAIN_PICTURES
 from spcmfh_app.encoders.two_tower.opening import open_folder
 from spcmfh_app.jobs import Job
+from spcmfh_app.locations import bundled
+from spcmfh_app.sources.pictures import load_picture
 
 COLOURS = {
     "red": (220, 30, 30),
@@ -48,6 +51,15 @@ def write_coloured(folder, each=3, seed=0):
 def open_tiny(folder, **options):
     name = open_folder(write_tiny(folder, **options), Job()).record.name
     return EncoderNames(name, name)
+
+
+def write_passing(folder):
+    """One that passes the check of a named model, as it knows the mean colour of each plain picture."""
+    known = {}
+    for name in PLAIN_PICTURES:
+        picture = load_picture(next(bundled("sample_data").glob(f"images/*/{name}.webp")))
+        known[name.split("-")[0]] = np.asarray(picture).mean(axis=(0, 1))
+    return write_tiny(folder, words=COLOURS | known)
 
 
 def write_tiny(
