@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import onnx
-from flickr import flickr_collection, parser_with_folders
 from onnx import helper, numpy_helper
 
+from benchmarks.flickr import flickr_collection, parser_with_folders
 from spcmfh_app.encoders import dinov2, minilm
 from spcmfh_app.encoders.runtime import Weights
 from spcmfh_app.jobs import Job

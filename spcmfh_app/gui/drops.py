@@ -7,7 +7,7 @@ import os
 from PySide6.QtCore import QBuffer, QMimeData, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 
-from spcmfh_app.gui.flows import adding, models, opening
+from spcmfh_app.gui.flows import first_drop, models, opening
 from spcmfh_app.gui.session import Session
 from spcmfh_app.library.collection import is_collection
 from spcmfh_app.library.model_file import SUFFIX
@@ -97,6 +97,6 @@ def _use_files(session: Session, paths: list[str]) -> None:
         or is_picture_name(name)
         or suffix in TABLE_SUFFIXES | TEXT_SUFFIXES
     ):
-        adding.offer(session, paths)
+        first_drop.take(session, paths)
     else:
         session.tell(f"{name} is not a picture, a text, a caption table or a model.", warning=True)

@@ -121,14 +121,14 @@ def _fill_picture_features(collection: Collection, name: str, job: Job) -> None:
     encoder = registry.picture_encoder(name)
     encoder.load(job)
     inputs = ((collection.items.get([key])[key], collection.items.thumbnail(key)) for key in lacking.tolist())
-    rows = map_on_all_cores(lambda pair: encoder.encode(_best_picture(*pair)), inputs)
+    rows = map_on_all_cores(lambda pair: encoder.encode(_best_picture(*pair, encoder.min_side)), inputs)
     for ids in chunks(lacking, "Reading pictures", job, _PICTURES_PER_COMMIT):
         collection.pictures.put_features(name, ids, list(islice(rows, len(ids))))
 
 
-def _best_picture(item: Item, thumbnail: bytes | None) -> Image.Image:
+def _best_picture(item: Item, thumbnail: bytes | None, min_side: int) -> Image.Image:
     """An offline picture stays searchable through its thumbnail."""
     try:
-        return load_picture(item.path or b"")
+        return load_picture(item.path or b"", min_side)
     except PictureError:
-        return load_picture(thumbnail or b"", name=item.path)
+        return load_picture(thumbnail or b"", min_side, name=item.path)

@@ -1,9 +1,7 @@
 """Choosing a collection's encoders: by default, by the user's word, and again after a folder has moved."""
 
 import os
-import random
 from contextlib import suppress
-from itertools import accumulate
 
 from spcmfh_app.encoders import registry
 from spcmfh_app.encoders.hub import REPOSITORY
@@ -15,15 +13,12 @@ from spcmfh_app.encoders.two_tower.opening import open_folder, open_repository, 
 from spcmfh_app.errors import DownloadError, InputError, SPCMFHError
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
-from spcmfh_app.sources.found import FoundPicture, Survey
-from spcmfh_app.sources.metadata import read_metadata, settle_captions
-from spcmfh_app.sources.reading import read_bytes
+from spcmfh_app.sources.caption_count import has_captioned
+from spcmfh_app.sources.found import Survey
 from spcmfh_app.workflows.models import ensure_picture_search
 
 DEFAULT_VARIABLE = "SPCMFH_ENCODER"
 ENOUGH_CAPTIONED = 500  # pictures, from which a model of the collection's own is the default
-_COUNTED_PICTURES = 2000
-_HEAD_BYTES = 2**17  # where cameras and editors put a description
 
 
 def default_choice() -> str | None:
@@ -89,6 +84,12 @@ def describe_choice(choice: str | None) -> str:
             f"{choice} is downloaded from Hugging Face first, once. You will be told its size, and can stop."
         )
     return "The model is on this computer. Words find pictures with no captions and no training."
+
+
+def last_failure(choice: str) -> str | None:
+    """Why a model with a short name did not work, unless it has worked since."""
+    repository = _named_repository(choice)
+    return memory.failure(repository) if repository else None
 
 
 def download_size(choice: str) -> str | None:
@@ -197,32 +198,6 @@ def due_default(collection: Collection | None, found: Survey, use_captions: bool
     choice = default_choice()
     if not choice or not (found.pictures or found.texts) or (collection and collection.models.has_encoders()):
         return None
-    repository = _named_repository(choice)
-    if (repository and memory.failure(repository)) or (use_captions and _has_many_captions(found, job)):
+    if last_failure(choice) or (use_captions and has_captioned(found, ENOUGH_CAPTIONED, job)):
         return None
     return choice
-
-
-def _has_many_captions(found: Survey, job: Job) -> bool:
-    """Captions in and beside the files are counted too; among very many files, in a random part of them."""
-    in_tables = {
-        path for table in found.tables if not table.doubt for path, texts in table.captions.items() if texts
-    }
-    lacking = ENOUGH_CAPTIONED - len(in_tables)
-    others = [picture for picture in found.pictures if picture.path not in in_tables]
-    if lacking <= 0 or len(others) < lacking:
-        return lacking <= 0
-    part = random.Random(0).sample(others, min(len(others), _COUNTED_PICTURES))
-    for done, captioned in enumerate(accumulate(map(_has_own_caption, part))):
-        job.progress("Counting captions", done, len(part))
-        if captioned * len(others) >= lacking * len(part):
-            return True
-    return False
-
-
-def _has_own_caption(picture: FoundPicture) -> bool:
-    with suppress(InputError):
-        head = read_bytes(picture.path, _HEAD_BYTES, head_only=True)
-        settled = settle_captions({picture.path: read_metadata(picture, head).wording})[picture.path]
-        return bool(settled.sidecar or settled.embedded)
-    return False

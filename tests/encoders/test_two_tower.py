@@ -56,6 +56,12 @@ def test_a_text_has_the_same_vector_alone_and_in_any_batch(tmp_path):
     assert np.array_equal(together, np.concatenate([encoder.encode([text]) for text in texts]))
 
 
+def test_a_text_of_unknown_tokens_alone_is_recognised(tmp_path):
+    change(write_tiny(tmp_path) / "tokenizer_config.json", unk_token="<unk>")
+    texts = open_folder(tmp_path, Job()).texts
+    assert [texts.knows_any_word(text) for text in ("red 🐕", "🐕", "")] == [True, False, False]
+
+
 def test_the_most_exact_variant_is_used(tmp_path):
     for variant in ("_q4", "_quantized", "_fp16"):
         files = open_folder(write_tiny(tmp_path, variant=variant), Job()).record.files

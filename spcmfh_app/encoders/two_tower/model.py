@@ -100,7 +100,7 @@ class TowerEncoder(Encoder):
     def __init__(self, model: TwoTower) -> None:
         self.model = model
         self.name, self.n_features = model.record.name, model.record.width
-        self.tower: Callable[[Any], np.ndarray] | None = None
+        self.tower: Any = None
         self._opening = threading.Lock()
 
     def is_downloaded(self) -> bool:
@@ -121,7 +121,6 @@ class TowerEncoder(Encoder):
 
     def _run(self, item: Any) -> np.ndarray:
         self.load(Job())
-        assert self.tower
         with explained(self.model.record.title):
             vector = self.tower(item)
             if len(vector) != self.n_features:
@@ -142,6 +141,10 @@ class TowerPictures(TowerEncoder, PictureEncoder):
 
 class TowerTexts(TowerEncoder, TextEncoder):
     _open = TextTower
+
+    def knows_any_word(self, text: str) -> bool:
+        self.load(Job())
+        return self.tower.tokens.knows_any_word(text)
 
     def encode(self, texts: Sequence[str], job: Job | None = None) -> np.ndarray:
         job = job or Job()

@@ -73,7 +73,12 @@ class Tokens:
             0,
         )
         self._pad = int(next(pad for pad in pad_ids if pad is not None))
+        self._unknown = self._id_of(own.get("unk_token", "[UNK]"))
         self._end = self._id_of(own.get("eos_token")) if own.get("add_eos_token", is_first_siglip) else None
+
+    def knows_any_word(self, text: str) -> bool:
+        ids = self._tokenizer.encode(self._clean(text), add_special_tokens=False).ids
+        return any(token != self._unknown for token in ids)
 
     def _id_of(self, token: str | dict[str, str] | None) -> int | None:
         content = token["content"] if isinstance(token, dict) else token

@@ -8,8 +8,10 @@ from itertools import islice
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QTreeWidget, QTreeWidgetItem
 
+from spcmfh_app.encoders.registry import EncoderNames
 from spcmfh_app.errors import SPCMFHError
 from spcmfh_app.gui import dialogs, widgets
+from spcmfh_app.gui.encoder_picker import EncoderRow
 from spcmfh_app.gui.messages import Banner
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.tasks import Lane, finish_all
@@ -18,6 +20,7 @@ from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.found import CaptionTable, Survey, TableChoice
 from spcmfh_app.sources.metadata import read_metadata, settle_captions
+from spcmfh_app.workflows.encoders import due_default
 from spcmfh_app.workflows.mirror import AddOptions, AddPlan, plan_add
 
 _PREVIEW_ROWS = 60
@@ -38,10 +41,17 @@ _ENCODINGS = {
     "Mac Roman": "mac_roman",
 }
 _Rows = list[tuple[str, str]]
+_Answer = tuple[AddPlan, _Rows, str | None]
 
 
 class AddDialog(dialogs.Dialog):
-    def __init__(self, session: Session, sources: Sequence[str], then: Callable[[AddPlan], object]) -> None:
+    def __init__(
+        self,
+        session: Session,
+        sources: Sequence[str],
+        then: Callable[[AddPlan, str | EncoderNames | None], object],
+    ) -> None:
+        """`then` also gets the encoders that were chosen, if the collection is new."""
         super().__init__(session.window, "Add to the collection")
         self._session, self._sources, self._then = session, sources, then
         self._options = AddOptions()
@@ -71,9 +81,11 @@ class AddDialog(dialogs.Dialog):
         self.preview.setColumnWidth(0, 240)
         self.preview.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.preview.setTextElideMode(Qt.TextElideMode.ElideRight)
+        self.encoder = EncoderRow("A model that I train on my captions")
+        self.encoder.hide()
         heading = column(self.headline, self.summary, spacing=2)
         self.add_button = self.lay_out(
-            heading, self.use_captions, self._chooser, self.problem, self.preview, confirm="Add"
+            heading, self.use_captions, self._chooser, self.problem, self.preview, self.encoder, confirm="Add"
         )
         self.resize(780, 540)
         self._plan(self._options)
@@ -81,9 +93,13 @@ class AddDialog(dialogs.Dialog):
     def _plan(self, options: AddOptions) -> None:
         sources = self._sources
 
-        def look(collection: Collection, job: Job) -> tuple[AddPlan, _Rows]:
+        def look(collection: Collection, job: Job) -> _Answer:
             plan = plan_add(collection, sources, options, job)
-            return plan, _loose_captions(plan.found)
+            return (
+                plan,
+                _loose_captions(plan.found),
+                due_default(collection, plan.found, options.use_captions, job),
+            )
 
         self._options = options
         self.headline.setText("Looking…")
@@ -97,9 +113,11 @@ class AddDialog(dialogs.Dialog):
         else:
             dialogs.show_error(self, error)
 
-    def _show_plan(self, answer: tuple[AddPlan, _Rows]) -> None:
-        self.plan, self._loose = answer
-        found = self.plan.found
+    def _show_plan(self, answer: _Answer) -> None:
+        self.plan, self._loose, default = answer
+        found, collection = self.plan.found, self._session.collection
+        self.encoder.propose(default)
+        self.encoder.setVisible(bool(found.pictures and collection and not collection.models.has_encoders()))
         self.headline.setText(_headline(found))
         self.summary.setText(_summary(found, self._options.use_captions))
         doubtful = next((index for index, table in enumerate(found.tables) if table.doubt), 0)
@@ -166,7 +184,7 @@ class AddDialog(dialogs.Dialog):
         finish_all(self)
         super().done(result)
         if result and self.plan:
-            self._then(self.plan)
+            self._then(self.plan, None if self.encoder.isHidden() else self.encoder.chosen())
 
 
 def _headline(found: Survey) -> str:

@@ -3,13 +3,15 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QPlainTextEdit
 
-from spcmfh_app.encoders.registry import CLASSIC
+from spcmfh_app.encoders.registry import CLASSIC, EncoderNames
 from spcmfh_app.gui import dialogs
 from spcmfh_app.gui.flows import opening, tidying
 from spcmfh_app.gui.flows.add_dialog import AddDialog
+from spcmfh_app.gui.flows.encoders import offer_switch
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.widgets import Choice, counted
 from spcmfh_app.jobs import Job
@@ -45,18 +47,26 @@ def offer(session: Session, sources: Sequence[str]) -> None:
             session, os.path.basename(os.path.normpath(folder)), lambda: offer(session, sources)
         )
     else:
-        AddDialog(session, sources, lambda plan: _add(session, plan)).open()
+        AddDialog(session, sources, partial(start_adding, session)).open()
 
 
-def _add(session: Session, plan: mirror.AddPlan, classic: bool = False) -> None:
+def start_adding(session: Session, plan: mirror.AddPlan, encoder: str | EncoderNames | None = None) -> None:
     def work(collection: Collection, job: Job) -> AddReport:
-        if classic:
-            encoders.choose_encoders(collection, CLASSIC)
+        if encoder:
+            encoders.use_encoder(collection, encoder, job)
         return mirror.add(collection, plan, job)
 
+    def tell(report: AddReport) -> None:
+        failure = isinstance(encoder, str) and encoders.last_failure(encoder)
+        tell_report(session, replace(report, notes=[failure, *report.notes]) if failure else report)
+        if failure and not (report.skipped or report.unmatched):
+            again = ("Try again…", partial(offer_switch, session))
+            session.tell(f"{report.sentence()} {failure}", [again], warning=True)
+
     session.show("collection")
-    task = session.start("Adding", work, None if session.reads_text else lambda: _add(session, plan, True))
-    task.succeeded.connect(lambda report: tell_report(session, report))
+    classic = None if session.reads_text else partial(start_adding, session, plan, CLASSIC)
+    task = session.start("Adding", work, classic)
+    task.succeeded.connect(tell)
     task.stopped.connect(lambda: offer_to_resume(session))
 
 
