@@ -51,7 +51,7 @@ def run_the_sample() -> None:
     settle()
     window.session.search_wanted.emit([Term(text="spouting whale")])
     settle()
-    found = [hit.item.name for hit in window.view("search").results.lists["images"].hits.hits]
+    found = [hit.item.name for hit in window.view("search").results.hits()]
     window.close()
     assert found[:1] == ["spouting-whale.webp"], found[:3]
 

@@ -70,7 +70,7 @@ def try_the_sample() -> None:
     window = probe.window
     waited = probe.time(window.view("welcome").sample.click, lambda: window.page == "search")
     waited += probe.type_and_paint(window.view("search").field, "sea creature")
-    assert window.view("search").results.lists["images"].hits.hits
+    assert window.view("search").results.hits()
     window.close()
     print(waited / 1000)
 

@@ -37,6 +37,13 @@ class Query:
     max_distance: int | None = None
     reorder: bool = False  # the nearest results go by their stored vectors
 
+    @property
+    def only_avoids(self) -> bool:
+        """Then there is nothing to rank, and nothing to list."""
+        return bool(self.terms) and not (
+            self.filters or any(term.wanted or term.exact for term in self.terms)
+        )
+
 
 @dataclass(frozen=True)
 class Hit:
@@ -48,6 +55,11 @@ class Hit:
     matched: str | None = None  # where the typed words are: caption, name or folder
     offline: bool = False  # its file is not there now
     copies: tuple[int, ...] = ()  # the other items that it stands for
+
+    @property
+    def key(self) -> tuple[int, str | None]:
+        """The same for the same picture or text in another answer."""
+        return self.item.id, None if self.is_picture else self.text
 
     @property
     def quotes_query(self) -> bool:

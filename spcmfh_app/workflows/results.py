@@ -52,8 +52,9 @@ class Results:
 
     def unstacked(self, hit: Hit) -> list[Hit]:
         """The copies that a hit stands for, each as a hit of its own."""
-        rows = np.flatnonzero(np.isin(self.side.item_ids, hit.copies)) if hit.is_picture else np.empty(0, int)
-        return self._hits([[row] for row in rows.tolist()], hit.quotes_query)
+        rows = np.flatnonzero(np.isin(self.side.item_ids, hit.copies))
+        copies = self._hits([[row] for row in rows.tolist()], hit.quotes_query)
+        return [copy for copy in copies if hit.is_picture or copy.text == hit.text]
 
     def first(self, count: int, kind: str | None = None, *, copies: bool = False) -> Iterator[Hit]:
         """With `copies`, each follows the hit that stands for it, and they count."""

@@ -21,7 +21,7 @@ from spcmfh_app.workflows.ranking import Ranking, Scores, Spread, agreement
 from spcmfh_app.workflows.results import Results
 from spcmfh_app.workflows.side import Side
 
-NEEDS_MODEL = (
+_NEEDS_MODEL = (
     "Only captions and names were searched. To search by what pictures show, train or import a model."
 )
 _TEXTS_NEED_MODEL = "Finding texts by a picture needs a model: train one, or import one."
@@ -75,12 +75,11 @@ class Searcher:
 
     def search(self, query: Query, target: str, job: Job) -> Results:
         """`target` is images or texts."""
-        is_sought = any(term.wanted or term.exact for term in query.terms)
-        if query.terms and not (is_sought or query.filters):
+        if query.only_avoids:
             raise InputError("Add words or a picture to search for, not only ones to avoid.")
         query = replace(query, terms=tuple(map(with_bytes, query.terms)))
         with self._current() as state:
-            if is_sought and not state.catalogue.stored.any():
+            if query.terms and not state.catalogue.stored.any():
                 raise InputError(f"{self.collection.folder} is empty: add pictures first.")
             results = self._order(state, state.side(target), query, job)
             results.warnings = _warnings(state.model, query) + filters.remarks(state.catalogue, query.filters)
@@ -214,7 +213,7 @@ def _closeness(side: Side, projection: np.ndarray, own: list[int], rows: np.ndar
 def _warnings(model: Model | None, query: Query) -> list[str]:
     texts = [term for term in query.terms if term.text and term.wanted and not term.exact]
     if not (model and model.text_encoder):
-        return [NEEDS_MODEL] if texts else []
+        return [_NEEDS_MODEL] if texts else []
     return [
         f"The model knows no word of “{term.text}”, so only captions and names were searched for it."
         for term in texts

@@ -39,7 +39,7 @@ app = QApplication([])
 window = launch.open_window("a")
 sys.excepthook = sys.__excepthook__
 window.view("search").field.insert("fruit")
-while not window.view("search").results.lists["images"].hits.hits:
+while not window.view("search").results.hits():
     app.processEvents()
 window.close()
 """

@@ -72,7 +72,7 @@ class Driver:
         self.settle()
 
     def hits(self, target="images"):
-        return self.window.view("search").results.lists[target].hits.hits
+        return self.window.view("search").results.hits(target)
 
     def text(self):
         """All that the visible labels say."""

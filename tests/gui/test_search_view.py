@@ -13,11 +13,15 @@ from tests.support import search
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 
 
+def lists(app, target="images"):
+    return app.window.view("search").results.sections[target].views
+
+
 def test_results_follow_the_last_keystroke_and_scrolling_loads_more(app, trained):
-    app.type("red fruit")
-    expected = search(trained, "red fruit", top=200)
+    app.type("fruit vehicle face")
+    expected = search(trained, "fruit vehicle face", top=200)
     assert app.hits() == expected[:100]
-    app.window.view("search").results.lists["images"].scrollToBottom()
+    lists(app)["similar"].scrollToBottom()
     app.settle()
     assert app.hits() == expected
 
@@ -32,7 +36,7 @@ def test_keys_alone_steer_and_go_back(app, trained):
     app.press(Key.Key_C, Modifier.ControlModifier)
     assert QGuiApplication.clipboard().text() == first[1].item.path
     app.press(Key.Key_Minus)
-    assert app.hits() == search(trained, "fruit", first[1].as_term(wanted=False), top=100)
+    assert app.hits() == search(trained, "fruit", first[1].as_term(wanted=False), top=200)[: len(app.hits())]
     app.click("Back")
     assert (view.field.text(), view.chips.terms, app.hits()) == ("fruit", (), first)
     app.click("Forward")
@@ -76,17 +80,17 @@ def test_useless_drops_say_why(app, tmp_path):
 
 def test_limited_results_are_saved_and_dragged_out(app, trained, tmp_path):
     results = app.window.view("search").results
-    app.type("red fruit")
+    app.type("fruit vehicle face")
     limit = app.hits()[4].distance
     results.limits.distance.setValue(limit)
     app.settle()
-    assert app.hits() == search(trained, "red fruit", top=100, max_distance=limit)
+    assert app.hits() == search(trained, "fruit vehicle face", top=100, max_distance=limit)
     results.save_table.trigger()
     app.settle()
     app.choose_file(tmp_path / "found.csv")
     with (tmp_path / "found.csv").open(encoding="utf-8-sig") as file:
         assert [row["path"] for row in csv.DictReader(file)] == [hit.item.path for hit in app.hits()]
-    model = results.lists["images"].hits
+    model = lists(app)["similar"].hits
     assert Path(model.mimeData([model.index(0)]).urls()[0].toLocalFile()) == Path(app.hits()[0].item.path)
 
 

@@ -1,6 +1,5 @@
-"""The pictures and phrases of a combined query, each for or against."""
+"""The pictures, phrases and filters of a query, each for or against."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,18 +12,23 @@ from spcmfh_app.gui import drawing, drops, widgets
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.tasks import Lane
 from spcmfh_app.gui.widgets import action, frame, label, row, tool_button
-from spcmfh_app.workflows.query import Term
+from spcmfh_app.library.paths import flavour, shown
+from spcmfh_app.workflows.query import Filter, Term
 
+Chip = Term | Filter
 _SIDE = 36
+_FILTER_ICONS = {"date": "date", "camera": "camera", "folder": "folder", "is": "filter"}
+_STATES = {"captioned": "With captions", "uncaptioned": "Without captions", "offline": "Offline"}
 
 
 class Chips(QScrollArea):
-    edited = Signal(object)  # the new terms
+    edited = Signal(object)  # the new chips
+    dates_wanted = Signal()
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self.terms: tuple[Term, ...] = ()
+        self.terms: tuple[Chip, ...] = ()
         self._pictures: dict[Term, QPixmap] = {}
         self._lane = Lane(self)  # its failures are the search's too, which reports them
         self._row = row()
@@ -45,7 +49,7 @@ class Chips(QScrollArea):
         self.setFixedHeight(_SIDE + (20 if bar.maximum() else 8))
         bar.setValue(bar.maximum())
 
-    def show_terms(self, terms: Sequence[Term]) -> None:
+    def show_terms(self, terms: Sequence[Chip]) -> None:
         if tuple(terms) == self.terms:
             return
         self.terms = tuple(terms)
@@ -56,23 +60,27 @@ class Chips(QScrollArea):
         widgets.clear(self._row)
         for index, term in enumerate(self.terms):
             self._row.addWidget(self._chip(index, term))
-        self._hint.setVisible(len(self.terms) == 1)
+        self._hint.setVisible(len(self.terms) == 1 and isinstance(self.terms[0], Term))
         self.setVisible(bool(self.terms))
 
-    def _chip(self, index: int, term: Term) -> QFrame:
-        name = term.text or (os.path.basename(term.path) if term.path else "Picture")
+    def _chip(self, index: int, term: Chip) -> QFrame:
         chip = frame(parts := row(spacing=5, margin=4), "chip")
         chip.setProperty("against", not term.wanted)
-        chip.setToolTip(widgets.tooltip(term.text or term.path or ""))
+        name, in_full = _names(term)
+        chip.setToolTip(widgets.tooltip(in_full))
         flipped = replace(term, wanted=not term.wanted)
         flip_text = "For. Click to turn against" if term.wanted else "Against. Click to turn for"
         flip = action(
             chip, flip_text, partial(self._replace, index, flipped), "plus" if term.wanted else "minus"
         )
         parts.addWidget(tool_button(flip))
-        if term.text is None:
+        name = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 220)
+        if isinstance(term, Filter):
+            parts.addWidget(widgets.IconLabel(_FILTER_ICONS[term.kind], 18))
+        elif term.text is None:
             parts.addWidget(self._picture(term))
-        parts.addWidget(label(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, 200)))
+        is_date = isinstance(term, Filter) and term.kind == "date"
+        parts.addWidget(widgets.button(name, self.dates_wanted.emit, "link") if is_date else label(name))
         parts.addWidget(
             tool_button(action(chip, "Remove from the query", partial(self._replace, index), "close"))
         )
@@ -88,17 +96,17 @@ class Chips(QScrollArea):
                 self._lane.submit(
                     str(hash(term)), lambda _: drawing.read_image(source, 128), partial(self._loaded, term)
                 )
-        shown, ratio = QLabel(), self.devicePixelRatioF()
+        holder, ratio = QLabel(), self.devicePixelRatioF()
         pixmap = drawing.cropped(self._pictures[term], QSize(_SIDE, _SIDE) * ratio, 5 * ratio)
         pixmap.setDevicePixelRatio(ratio)
-        shown.setPixmap(pixmap)
-        return shown
+        holder.setPixmap(pixmap)
+        return holder
 
     def _loaded(self, term: Term, image: QImage) -> None:
         self._pictures[term] = QPixmap.fromImage(image)
         self._rebuild()
 
-    def _replace(self, index: int, *others: Term) -> None:
+    def _replace(self, index: int, *others: Chip) -> None:
         self.edited.emit((*self.terms[:index], *others, *self.terms[index + 1 :]))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -111,3 +119,18 @@ class Chips(QScrollArea):
     def dropEvent(self, event: QDropEvent) -> None:
         drops.accept_as_copy(event)
         self.edited.emit((*self.terms, *drops.picture_terms(event.mimeData())))
+
+
+def _names(chip: Chip) -> tuple[str, str]:
+    """What a chip says, and what its tooltip does."""
+    if isinstance(chip, Term):
+        if chip.text is None:
+            return _last_part(chip.path or "Picture"), shown(chip.path or "")
+        return f"“{chip.text}”" if chip.exact else chip.text, chip.text
+    names = {"date": chip.value.replace("..", " – ").strip(), "folder": _last_part(chip.value)}
+    name = _STATES[chip.value] if chip.kind == "is" else names.get(chip.kind, chip.value)
+    return name, shown(f"{'' if chip.wanted else '-'}{chip.kind}:{chip.value}")
+
+
+def _last_part(path: str) -> str:
+    return shown(flavour(path).basename(path) or path)

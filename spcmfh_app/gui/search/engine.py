@@ -1,71 +1,91 @@
 """Searches off the GUI thread. The answer to an outdated query is dropped."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from PySide6.QtCore import QObject
 
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.tasks import Lane
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
-from spcmfh_app.workflows.query import Hit, Query
+from spcmfh_app.workflows.query import KINDS, Hit, Query
 
 if TYPE_CHECKING:
-    from spcmfh_app.workflows.search import Results, Searcher
+    from spcmfh_app.workflows.filters import Overview
+    from spcmfh_app.workflows.results import Results
+    from spcmfh_app.workflows.search import Searcher
 
 PAGE = 100
+_FARTHEST_FOLLOWED = 2000  # ranks by which a selected result may have dropped
+
+
+@dataclass(frozen=True)
+class Shown:
+    """What is on screen of one target, so that a fresh answer can cover the same."""
+
+    read: Mapping[str, int] = field(default_factory=dict)  # ranks of each kind
+    selected: frozenset[object] = frozenset()  # keys of hits
+    opened: frozenset[object] = frozenset()  # keys of the hits whose copies are listed
 
 
 @dataclass(frozen=True)
 class Answer:
     results: "Results"
-    first_page: list[Hit]
+    hits: dict[str, list[Hit]]  # the first of each kind
+    read: dict[str, int]
 
 
 class Engine(QObject):
+    """Keeps the collection open between requests, and with it all that a searcher holds in memory."""
+
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._session = session
         self.lane = Lane(self)
-        self._open: tuple[Collection, Searcher] | None = None  # touched by the lane alone
+        self._open: Searcher | None = None  # touched by the lane alone
         session.opened.connect(self._let_go)
 
     def warm_up(self) -> None:
-        folder = self._folder()
-        self.lane.submit("warm", lambda job: self._searcher(folder).warm_up(job), lambda _: None)
+        self._submit("warm", lambda searcher, job: searcher.warm_up(job), lambda _: None)
 
     def search(
-        self, query: Query, targets: Sequence[str], then: Callable[[dict[str, Answer]], object]
+        self, query: Query, targets: Mapping[str, Shown], then: Callable[[dict[str, Answer]], object]
     ) -> None:
-        folder = self._folder()
+        def run(searcher: "Searcher", job: Job) -> dict[str, Answer]:
+            return {
+                name: _answer(searcher.search(query, name, job), shown) for name, shown in targets.items()
+            }
 
-        def run(job: Job) -> dict[str, Answer]:
-            found = {target: self._searcher(folder).search(query, target, job) for target in targets}
-            return {target: Answer(results, results.page(0, PAGE)) for target, results in found.items()}
+        self._submit("search", run, then)
 
-        self.lane.forget()
-        self.lane.submit("search", run, then)
+    def matching_items(self, typed: str, kind: str, then: Callable[[np.ndarray], object]) -> None:
+        self._submit("items", lambda searcher, _: searcher.matching_items(typed, kind), then)
 
-    def read(
-        self, results: "Results", start: int, count: int, then: Callable[[list[Hit]], object], key: str = ""
+    def overview(self, then: Callable[["Overview"], object]) -> None:
+        self._submit("overview", lambda searcher, _: searcher.overview(), then)
+
+    def read(self, key: str, pages: Callable[[], list[Hit]], then: Callable[[list[Hit]], object]) -> None:
+        """For reading more of an answer, which only the thread that searched may do."""
+        self.lane.submit(key, lambda _: pages(), then)
+
+    def _submit(
+        self, key: str, work: Callable[["Searcher", Job], Any], then: Callable[[Any], object]
     ) -> None:
-        self.lane.submit(key or str(id(results)), lambda _: results.page(start, count), then)
-
-    def _folder(self) -> Path:
         assert self._session.collection
-        return self._session.collection.folder
+        folder = self._session.collection.folder
+        self.lane.submit(key, lambda job: work(self._searcher(folder), job), then)
 
     def _searcher(self, folder: Path) -> "Searcher":
         from spcmfh_app.workflows.search import Searcher
 
-        if not self._open or self._open[0].folder != folder:
+        if not self._open or self._open.collection.folder != folder:
             self._close()
-            collection = Collection(folder)
-            self._open = collection, Searcher(collection)
-        return self._open[1]
+            self._open = Searcher(Collection(folder))
+        return self._open
 
     def _let_go(self) -> None:
         self.lane.forget()
@@ -74,5 +94,24 @@ class Engine(QObject):
 
     def _close(self) -> None:
         if self._open:
-            self._open[0].close()
+            self._open.collection.close()
             self._open = None
+
+
+def _answer(results: "Results", shown: Shown) -> Answer:
+    hits: dict[str, list[Hit]] = {kind: [] for kind in KINDS}
+    read, missing = dict.fromkeys(KINDS, 0), set(shown.selected)
+
+    def read_on(kind: str, count: int) -> None:
+        for hit in results.page(read[kind], count, kind):
+            stack = [hit, *(results.unstacked(hit) if hit.key in shown.opened else ())]
+            hits[kind] += stack
+            missing.difference_update(each.key for each in stack)
+        read[kind] += count
+
+    for kind in KINDS:
+        read_on(kind, max(shown.read.get(kind, 0), PAGE))
+    for _ in range(_FARTHEST_FOLLOWED // PAGE):
+        for kind in KINDS if missing else ():
+            read_on(kind, PAGE)
+    return Answer(results, hits, read)

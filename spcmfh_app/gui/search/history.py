@@ -11,14 +11,20 @@ _LENGTH = 100
 @dataclass(frozen=True)
 class Asked:
     typed: str = ""
-    chips: tuple[Term, ...] = ()
-    folder: str | None = None
+    chips: tuple[Term | Filter, ...] = ()
     max_distance: int | None = None
 
     @property
     def query(self) -> Query:
-        typed, folder = parse(self.typed), [Filter("folder", self.folder)] if self.folder else []
-        return Query((*self.chips, *typed.terms), (*typed.filters, *folder), self.max_distance)
+        """Raises `InputError` for a typed filter that cannot be read."""
+        typed = parse(self.typed)
+        terms = (chip for chip in self.chips if isinstance(chip, Term))
+        return Query((*terms, *typed.terms), (*self.filters, *typed.filters), self.max_distance)
+
+    @property
+    def filters(self) -> tuple[Filter, ...]:
+        """Those that are chips."""
+        return tuple(chip for chip in self.chips if isinstance(chip, Filter))
 
 
 class History:

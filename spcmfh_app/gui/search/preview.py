@@ -2,29 +2,45 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QAction, QImage, QPainter, QPaintEvent, QPixmap
+from PySide6.QtCore import QDate, QLocale, QRect, Qt
+from PySide6.QtGui import QAction, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QFrame, QPlainTextEdit, QSizePolicy, QWidget
 
 from spcmfh_app.gui import drawing, widgets
-from spcmfh_app.gui.search.hits import describe_distance
+from spcmfh_app.gui.search.hit_model import describe
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.tasks import Lane
-from spcmfh_app.gui.widgets import ElidedLabel, action_button, column, row, tool_button
+from spcmfh_app.gui.widgets import ElidedLabel, action_button, column, label, row, tool_button
+from spcmfh_app.library.items import Item
+from spcmfh_app.library.paths import shown
 from spcmfh_app.workflows.query import Hit
 
 _LARGEST_SIDE = 1400
 
 
-class _Picture(QWidget):
-    def __init__(self) -> None:
+class Picture(QWidget):
+    """An item's thumbnail at once, and its original when that has been read."""
+
+    def __init__(self, session: Session) -> None:
         super().__init__()
-        self._pixmap = QPixmap()
+        self._session, self._pixmap = session, QPixmap()
+        self._lane = Lane(self)  # where the original cannot be read, its thumbnail stays
+        self._file: tuple[object, ...] = ()
         self.setAccessibleName("Preview")
         self.setMinimumHeight(90)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
-    def show_pixmap(self, pixmap: QPixmap) -> None:
+    def show_item(self, item: Item) -> None:
+        if self._file != (file := (item.id, item.path, item.size)):
+            self._file = file
+            self._show(drawing.thumbnail(self._session, item.id))
+            self._lane.submit(
+                "picture",
+                lambda _: drawing.read_image(item.path or "", _LARGEST_SIDE),
+                lambda image: self._show(QPixmap.fromImage(image)),
+            )
+
+    def _show(self, pixmap: QPixmap) -> None:
         self._pixmap = pixmap
         self.update()
 
@@ -47,7 +63,7 @@ class _Bits(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         query, result = self.codes
-        if not query:
+        if not (query and result):
             return
         differing = bytes(one ^ other for one, other in zip(query, result, strict=True))
         count = int.from_bytes(differing).bit_count()
@@ -69,11 +85,10 @@ class Preview(QFrame):
         self, session: Session, main: QAction, steering: Sequence[QAction], files: Sequence[QAction]
     ) -> None:
         super().__init__()
-        self._session = session
-        self._lane = Lane(self)  # where the original cannot be read, its thumbnail stays
         self.hit: Hit | None = None
-        self._picture, self._bits = _Picture(), _Bits()
+        self._picture, self._bits = Picture(session), _Bits()
         self.name, self.distance = ElidedLabel(role="heading"), ElidedLabel(role="muted")
+        self.facts = label(role="muted", wrap=True)
         self.captions = QPlainTextEdit(readOnly=True, placeholderText="No caption")
         self.captions.setAccessibleName("Captions")
         self.captions.setProperty("role", "bare")
@@ -81,7 +96,9 @@ class Preview(QFrame):
         self.captions.setMinimumHeight(40)
         self.captions.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.captions.document().setDocumentMargin(0)
-        heading = row(column(self.name, self.distance, spacing=1), *map(tool_button, files), spacing=0)
+        heading = column(
+            row(self.name, *map(tool_button, files), spacing=0), self.distance, self.facts, spacing=1
+        )
         buttons = row(action_button(main), *map(tool_button, steering), spacing=4)
         layout = column(self._picture, heading, self.captions, self._bits, buttons, spacing=10, margin=12)
         layout.setStretch(0, 5)
@@ -91,21 +108,28 @@ class Preview(QFrame):
         self.setMinimumWidth(284)
 
     def show_hit(self, hit: Hit, query_code: bytes) -> None:
-        item, before, self.hit = hit.item, self.hit, hit
+        item, self.hit = hit.item, hit
         self.name.setText(item.name)
-        self.name.setToolTip(widgets.tooltip(item.path or ""))
-        self.distance.setText(describe_distance(hit))
-        self.captions.setPlainText(
-            "\n\n".join(sorted(item.captions, key=lambda caption: caption != hit.text))
-        )
+        self.name.setToolTip(widgets.tooltip(shown(item.path or "")))
+        for line, text in ((self.distance, describe(hit)), (self.facts, _facts(item))):
+            line.setText(text)
+            line.setVisible(bool(text))
+        captions = "\n\n".join(sorted(item.captions, key=lambda caption: caption != hit.text))
+        if captions != self.captions.toPlainText():  # or else it would scroll back
+            self.captions.setPlainText(captions)
         self._bits.codes = query_code, hit.code
+        self._bits.setVisible(bool(query_code and hit.code))
         self._bits.update()
         self._picture.setVisible(item.is_picture)
-        if item.is_picture and not (before and before.item == item):
-            self._picture.show_pixmap(drawing.thumbnail(self._session, item.id))
-            self._lane.submit(
-                "picture", lambda _: drawing.read_image(item.path or "", _LARGEST_SIDE), self._sharpen
-            )
+        if item.is_picture:
+            self._picture.show_item(item)
 
-    def _sharpen(self, image: QImage) -> None:
-        self._picture.show_pixmap(QPixmap.fromImage(image))
+
+def _facts(item: Item) -> str:
+    when = ""
+    if taken := item.taken:
+        when = (
+            f"{QLocale().toString(QDate(taken.year, taken.month, taken.day), 'd MMMM yyyy')}, {taken:%H:%M}"
+        )
+    pixels = f"{item.width}\u00a0×\u00a0{item.height}" if item.width else ""
+    return "\n".join(filter(None, (when, " · ".join(filter(None, (item.camera, pixels))))))

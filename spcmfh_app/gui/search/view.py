@@ -1,29 +1,33 @@
 """The query bar and its history, above the results or a word on what to do next."""
 
-import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtGui import QKeySequence, QShowEvent
-from PySide6.QtWidgets import QButtonGroup, QStackedWidget, QToolButton, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QGuiApplication, QKeySequence, QShowEvent
+from PySide6.QtWidgets import QApplication, QButtonGroup, QStackedWidget, QToolButton, QWidget
 
-from spcmfh_app.errors import SPCMFHError
+from spcmfh_app.errors import InputError, SPCMFHError
 from spcmfh_app.gui import dialogs, widgets
+from spcmfh_app.gui.flows.encoders import remedies
 from spcmfh_app.gui.messages import Banner, EmptyState
-from spcmfh_app.gui.search.chips import Chips
-from spcmfh_app.gui.search.engine import Answer, Engine
+from spcmfh_app.gui.search import guidance
+from spcmfh_app.gui.search.chips import Chip, Chips
+from spcmfh_app.gui.search.engine import Answer, Engine, Shown
 from spcmfh_app.gui.search.field import QueryField
-from spcmfh_app.gui.search.guidance import guide
+from spcmfh_app.gui.search.filter_button import FilterButton
 from spcmfh_app.gui.search.history import Asked, History
 from spcmfh_app.gui.search.results import ResultsPane
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.widgets import action, button, column, frame, row, tool_button
 from spcmfh_app.sources.pictures import PICTURE_SUFFIXES
-from spcmfh_app.workflows.language import parse
-from spcmfh_app.workflows.query import Term
+from spcmfh_app.workflows.language import parse, split_off_filters
+from spcmfh_app.workflows.query import Filter, Query, Term
 
 _TARGETS = {"Pictures": ["images"], "Texts": ["texts"], "Both": ["images", "texts"]}
+_FOLLOW_MILLISECONDS = 2000  # while a job keeps changing the collection
 
 
 class SearchView(QWidget):
@@ -31,6 +35,10 @@ class SearchView(QWidget):
         super().__init__()
         self._session, self._history, self._engine = session, History(), Engine(session)
         self._is_stale = True
+        self._answered: tuple[Query, str] | None = None  # the query and the target whose results are shown
+        self._pause = QTimer(self, singleShot=True, interval=_FOLLOW_MILLISECONDS)
+        self._pause.timeout.connect(self._follow)
+        self.filter = FilterButton(session, self._engine)
         self.field, self.chips, self.banner = QueryField(), Chips(session), Banner()
         self.results, self.empty = ResultsPane(session, self._engine), EmptyState("search")
         self._stack = QStackedWidget()
@@ -43,8 +51,8 @@ class SearchView(QWidget):
         )
         self.setFocusProxy(self.field)
 
-        self.field.textEdited.connect(lambda typed: self._visit(typed=typed, draft=True))
-        self.field.returnPressed.connect(self._settle)
+        self.field.textEdited.connect(self._take_typed)
+        self.field.returnPressed.connect(lambda: (self._make_filter_chips(), self._settle()))
         self.field.left.connect(self.results.focus_first)
         self.field.kept.connect(self._keep_typed)
         self.field.pasted.connect(self.ask)
@@ -54,9 +62,11 @@ class SearchView(QWidget):
         self.results.steered.connect(self._keep_typed)
         self.results.used.connect(self._settle)
         limits = self.results.limits
-        limits.edited.connect(
-            lambda: self._visit(folder=limits.folder, max_distance=limits.max_distance, draft=True)
-        )
+        limits.edited.connect(lambda: self._visit(max_distance=limits.max_distance, draft=True))
+        limits.reorder.setChecked(session.settings.value("search/reorder") in (True, "true"))
+        limits.reorder.toggled.connect(self._choose_order)
+        self.filter.chosen.connect(self._use_filter)
+        self.chips.dates_wanted.connect(self.filter.pick_dates)
         self._engine.lane.failed.connect(self._show_failure)
         self._engine.lane.progressed.connect(
             lambda progress: self.banner.say(f"{progress.stage}: {progress.done:,}")
@@ -85,24 +95,48 @@ class SearchView(QWidget):
         preview = action(self, "Show or hide the preview", self._toggle_preview, "panel", "Ctrl+I")
         segments = frame(row(*self.targets.values(), spacing=0, margin=2), "segments")
         steps = row(tool_button(self.back), tool_button(self.forward), spacing=0)
-        return row(steps, self.field, segments, row(save, tool_button(preview), spacing=0))
+        return row(steps, self.field, self.filter, segments, row(save, tool_button(preview), spacing=0))
 
     def ask(self, terms: Sequence[Term]) -> None:
-        """Starts a new search. With no terms it only moves to the field."""
-        if len(terms) == 1 and terms[0].text and parse(terms[0].text).terms == tuple(terms):
-            self._visit(typed=terms[0].text, chips=())
+        """Starts a new search under the filters in use. With no terms it only moves to the field."""
+        filters = self._history.current.filters
+        if len(terms) == 1 and terms[0].text and _reads_as(terms[0].text, Query(tuple(terms))):
+            self._visit(typed=terms[0].text, chips=filters)
         elif terms:
-            self._visit(typed="", chips=tuple(terms))
+            self._visit(typed="", chips=(*filters, *terms))
         self._focus_field()
 
     def _focus_field(self) -> None:
         self.field.setFocus()
         self.field.selectAll()
 
+    def _take_typed(self, typed: str) -> None:
+        self._history.visit(replace(self._history.current, typed=typed), draft=True)
+        if not (
+            typed.endswith(" ") and self.field.cursorPosition() == len(typed) and self._make_filter_chips()
+        ):
+            self._run()
+
+    def _make_filter_chips(self) -> bool:
+        asked = self._history.current
+        try:
+            rest, filters = split_off_filters(asked.typed)
+        except InputError:
+            return False  # the search says what is wrong
+        if filters:
+            self._visit(typed=rest and f"{rest} ", chips=_distinct((*asked.chips, *filters)), draft=True)
+        return bool(filters)
+
+    def _use_filter(self, new: Filter) -> None:
+        chips = self._history.current.chips
+        others = (chip for chip in chips if not (isinstance(chip, Filter) and chip.kind == new.kind))
+        self._visit(chips=(*others, new))
+
     def _keep_typed(self, *more: Term) -> None:
-        # The same thing twice is one chip, for or against as it was last asked.
-        terms = {replace(term, wanted=True): term for term in (*self._history.current.query.terms, *more)}
-        self._visit(typed="", chips=tuple(terms.values()))
+        asked = self._history.current
+        with suppress(InputError):  # the search has said what is wrong
+            typed = parse(asked.typed)
+            self._visit(typed="", chips=_distinct((*asked.chips, *typed.filters, *typed.terms, *more)))
 
     def _choose_picture(self) -> None:
         filters = dialogs.file_filter("Pictures", PICTURE_SUFFIXES)
@@ -112,6 +146,10 @@ class SearchView(QWidget):
 
     def _choose_target(self) -> None:
         self._session.settings.setValue("search/target", self._target())
+        self._run()
+
+    def _choose_order(self, reorder: bool) -> None:
+        self._session.settings.setValue("search/reorder", reorder)
         self._run()
 
     def _target(self) -> str:
@@ -134,15 +172,23 @@ class SearchView(QWidget):
 
     def _reset(self) -> None:
         self._history, self._is_stale = History(), True
+        self._pause.stop()
         self.results.show_answers({})
-        self.results.preview.hit = None
         self._show_asked(Asked())
-        self._stack.setCurrentWidget(self.empty)
+        self.empty.say("", "Opening…")
+        self._show_empty()
 
     def _follow_changes(self) -> None:
         self._is_stale = True
-        # While items are being added, results would jump every second.
-        if self.isVisible() and not (self._session.task and self._stack.currentWidget() is self.results):
+        if not (self._pause.isActive() and self._session.task and self.results.hits()):
+            self._follow()
+
+    def _follow(self) -> None:
+        if not (self._is_stale and self.isVisible()):
+            return
+        self._pause.start()
+        # Results hold still under a pressed button or an open menu.
+        if not (self._answered and (QGuiApplication.mouseButtons() or QApplication.activePopupWidget())):
             self._run()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -153,47 +199,78 @@ class SearchView(QWidget):
         if self.field.text() != asked.typed:
             self.field.setText(asked.typed)
         self.chips.show_terms(asked.chips)
-        self.results.limits.show_limits(asked.folder, asked.max_distance)
+        self.filter.filters = asked.filters
+        self.results.limits.show_limit(asked.max_distance)
         self.back.setEnabled(self._history.can_go(-1))
         self.forward.setEnabled(self._history.can_go(1))
-        for name in ("Texts", "Both"):
-            self.targets[name].setEnabled(self._session.reads_text)
 
     def _run(self) -> None:
-        session, query = self._session, self._history.current.query
-        if not session.collection:
+        if not self._session.collection:
             return
         self._is_stale = False
         self._show_asked(self._history.current)
-        if not session.reads_text:
-            self.targets["Pictures"].setChecked(True)
-        if guide(self.empty, session, query):
+        self._engine.lane.forget("search")
+        try:
+            query = replace(self._history.current.query, reorder=self.results.limits.reorder.isChecked())
+        except InputError as error:
+            self._show_failure(error)
+            return
+        if guidance.stops(self.empty, self._session, query):
             self._show_empty()
-            self._engine.lane.forget()
-            if not session.task:
-                self._engine.warm_up()
-        else:
-            self._engine.search(query, _TARGETS[self._target()], self._show_answers)
+            return
+        asked = query, self._target() if self._can_find_texts(query) else "Pictures"
+        sections = self.results.sections
+        shown = {
+            name: sections[name].shown() if asked == self._answered else Shown()
+            for name in _TARGETS[asked[1]]
+        }
+        self._engine.lane.forget("warm")
+        self._engine.search(query, shown, partial(self._show_answers, asked))
+        if not (query.terms or self._session.task):
+            self._engine.warm_up()
+
+    def _can_find_texts(self, query: Query) -> bool:
+        """A blank page is for browsing pictures, and only a model leads from a picture to texts."""
+        counts = self._session.counts
+        if not query.terms:
+            return bool(counts and not counts.pictures)
+        return self._session.reads_text or all(term.text for term in query.terms)
 
     def _show_empty(self) -> None:
+        self._answered = None
         self.banner.hide()
         self._save.setEnabled(False)
         self._stack.setCurrentWidget(self.empty)
 
-    def _show_answers(self, answers: dict[str, Answer]) -> None:
-        first = next(iter(answers.values()))
-        self.results.show_answers(answers)
-        if first.results.spread:
-            self.results.limits.show_spread(first.results.spread)
-        if first.first_page and (path := first.first_page[0].item.path):
-            self.results.limits.suggested_folder = os.path.dirname(os.path.dirname(path))
-        self.banner.say(" ".join(first.results.warnings), warning=True)
-        self._save.setEnabled(True)
+    def _show_answers(self, asked: tuple[Query, str], answers: dict[str, Answer]) -> None:
+        query, first = asked[0], next(iter(answers.values())).results
+        is_found = any(len(answer.results) for answer in answers.values())
+        if is_found:
+            guidance.advise(self.banner, self._session, query, first.warnings)
+        else:
+            self.banner.hide()
+            guidance.explain_none(self.results.none, self._session, query, first.warnings)
+        self.results.limits.show_spread(first.spread)
+        self.results.show_answers(answers, follow=asked == self._answered)
+        self._answered = asked
+        self._save.setEnabled(is_found)
         self._stack.setCurrentWidget(self.results)
 
     def _show_failure(self, error: Exception) -> None:
         if isinstance(error, SPCMFHError):
-            self.empty.say("Cannot search", str(error))
+            self.empty.say("Cannot search", str(error), remedies(self._session, error))
             self._show_empty()
         else:
             self._session.report(error)
+
+
+def _distinct(chips: Sequence[Chip]) -> tuple[Chip, ...]:
+    """The same thing twice is one chip, for or against as it was last asked."""
+    return tuple({replace(chip, wanted=True): chip for chip in chips}.values())
+
+
+def _reads_as(typed: str, query: Query) -> bool:
+    try:
+        return parse(typed) == query
+    except InputError:
+        return False
