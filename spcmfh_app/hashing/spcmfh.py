@@ -1,7 +1,8 @@
 """Structure Preserving Collective Matrix Factorization Hashing (Wang and Chia)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,15 +11,18 @@ from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.blockwise import row_blocks
 from spcmfh_app.hashing.functions import HashFunction
 from spcmfh_app.hashing.graphs import break_ties, build_graph
+from spcmfh_app.hashing.item_space import ItemSpace, centred, regress
 from spcmfh_app.hashing.kernel import fit_rbf
 from spcmfh_app.hashing.neighbors import nearest_neighbors
 from spcmfh_app.hashing.objective import Problem, View
 from spcmfh_app.hashing.repulsion import AllPairs
+from spcmfh_app.hashing.sharing import shared, works_by_items
 from spcmfh_app.hashing.updates import FACTORISING, TrainingStep
 from spcmfh_app.hashing.validation import check_choice, check_count, check_number, check_seed, one_per_view
 from spcmfh_app.jobs import Job
 
 _FLOAT32_CONDITION_LIMIT = 1e5
+_OF_THE_KERNEL = ("kernel", "n_anchors", "ridge", "kernel_width")  # V does not depend on these
 
 
 class SPCMFH(Hasher):
@@ -82,17 +86,22 @@ class SPCMFH(Hasher):
         # Separate streams, so that the start does not depend on how the graph was found.
         graph_rng, start_rng, kernel_rng = check_seed(self.random_state).spawn(3)
         functions = [self._blank_function(rows) for rows in views]
-        problem = self._problem(views, functions, labels, graph_rng, job)
-        state, history = self._minimise(problem, start_rng, job)
+        settings = {name: value for name, value in self.get_params().items() if name not in _OF_THE_KERNEL}
+        latent, projection, history = shared(
+            views,
+            (repr(settings), _fingerprint(labels)),
+            lambda: self._solve(views, functions, labels, graph_rng, start_rng, job),
+            widely=True,
+        )
 
         for index, kernel in enumerate(kernels):
             if kernel is None:
-                functions[index] = replace(functions[index], weights=state.factors[index].projection)
+                functions[index] = replace(functions[index], weights=projection(index))
             else:
                 job.progress("Fitting the kernel", index, len(views))
                 functions[index] = fit_rbf(
                     views[index],
-                    state.latent.rows,
+                    latent,
                     n_anchors=self.n_anchors,
                     ridge=self.ridge,
                     width=self.kernel_width,
@@ -100,36 +109,81 @@ class SPCMFH(Hasher):
                     rng=kernel_rng,
                     job=job,
                 )
-        self.latent_, self.objective_history_, self.n_iter_ = state.latent.rows, history, len(history)
+        self.latent_, self.objective_history_, self.n_iter_ = latent, history, len(history)
         return functions
 
-    def _minimise(
-        self, problem: Problem, rng: np.random.Generator, job: Job
-    ) -> tuple[solver.State, list[float]]:
-        job.progress(FACTORISING, 0, self.max_iter)
-        history: list[float] = []
-        for state in solver.iterate(problem, solver.random_state(problem, self.n_bits, rng, job), job):
-            history.append(state.objective)
-            job.publish(TrainingStep(FACTORISING, len(history), state.objective, dict(state.terms)))
-            job.progress(FACTORISING, len(history), self.max_iter)
-            converged = len(history) > 1 and history[-2] - history[-1] <= self.tol * history[-2]
-            if converged or len(history) == self.max_iter:
-                break
-        return state, history
-
-    def _problem(
+    def _solve(
         self,
         views: list[np.ndarray],
         functions: list[HashFunction],
         labels: np.ndarray | None,
+        graph_rng: np.random.Generator,
+        start_rng: np.random.Generator,
+        job: Job,
+    ) -> tuple[np.ndarray, Callable[[int], np.ndarray], list[float]]:
+        """V, each view's P, and Eq. 3 after each iteration."""
+        weights, unit_length, ridge = (
+            self._view_weights(len(views)),
+            bool(self.unit_length),
+            self.gamma / self.mu,
+        )
+        job.progress("Preparing the features")
+        history: list[float] = []
+        is_wide = self.view_weights is None and works_by_items(
+            len(views[0]), sum(v.shape[1] for v in views) // 2
+        )
+        if is_wide and (space := ItemSpace.of(views, unit_length, ridge, job)):
+            problem = shared(
+                views,
+                (
+                    "graph",
+                    unit_length,
+                    self.n_neighbors,
+                    self.repulsion,
+                    self.random_state,
+                    _fingerprint(labels),
+                ),
+                lambda: self._problem(
+                    [centred(v, unit_length) for v in views], weights, labels, graph_rng, job
+                ),
+            )
+            problem = replace(problem, **self._term_weights())
+            start = solver.random_rows(len(views[0]), self.n_bits, space.gram.dtype, start_rng, job)
+            steps = space.iterate(problem, start, job)
+            latent = next(rows for rows, objective in steps if self._is_last(history, objective, {}, job))
+            return latent, lambda view: regress(views[view], unit_length, latent, ridge), history
+
+        prepared = self._prepare(views, functions, weights, job)
+        problem = self._problem([view.rows for view in prepared], weights, labels, graph_rng, job)
+        problem = replace(problem, views=prepared)
+        job.progress(FACTORISING, 0, self.max_iter)
+        for state in solver.iterate(problem, solver.random_state(problem, self.n_bits, start_rng, job), job):
+            if self._is_last(history, state.objective, state.terms, job):
+                break
+        return state.latent.rows, [own.projection for own in state.factors].__getitem__, history
+
+    def _is_last(self, history: list[float], objective: float, terms: dict[str, float], job: Job) -> bool:
+        """Records and reports an iteration."""
+        history.append(objective)
+        job.publish(TrainingStep(FACTORISING, len(history), objective, dict(terms)))
+        job.progress(FACTORISING, len(history), self.max_iter)
+        converged = len(history) > 1 and history[-2] - history[-1] <= self.tol * history[-2]
+        return converged or len(history) == self.max_iter
+
+    def _term_weights(self) -> dict[str, Any]:
+        return {name: float(getattr(self, name)) for name in ("alpha", "beta", "mu", "gamma")}
+
+    def _problem(
+        self,
+        centred_views: list[np.ndarray],
+        weights: list[float],
+        labels: np.ndarray | None,
         rng: np.random.Generator,
         job: Job,
     ) -> Problem:
-        weights = self._view_weights(len(views))
-        job.progress("Preparing the features")
-        prepared = self._prepare(views, functions, weights, job)
+        """Without its views, which each route holds in its own form."""
         if labels is None:
-            spaces = searched = [view.rows for view in prepared]
+            spaces = searched = centred_views
         else:  # Section 3.4: distances between labels take the place of those between features.
             spaces, weights = [labels.astype(np.float32)], [sum(weights)]
             searched = [break_ties(spaces[0], rng)]
@@ -139,8 +193,7 @@ class SPCMFH(Hasher):
             neighbors.append(nearest_neighbors(rows, min(self.n_neighbors, len(rows) - 1), rng, job))
         graph = build_graph(spaces, weights, neighbors, job)
         all_pairs = AllPairs(spaces, weights, rng, job) if self.repulsion == "all_pairs" else None
-        alpha, beta, mu, gamma = map(float, (self.alpha, self.beta, self.mu, self.gamma))
-        return Problem(prepared, graph, all_pairs, alpha, beta, mu, gamma)
+        return Problem([], graph, all_pairs, **self._term_weights())
 
     def _prepare(
         self, views: list[np.ndarray], functions: list[HashFunction], weights: list[float], job: Job
@@ -199,3 +252,7 @@ class SPCMFH(Hasher):
         for kernel in kernels:
             check_choice(kernel, "kernel", (None, "rbf"))
         return kernels
+
+
+def _fingerprint(labels: np.ndarray | None) -> bytes | None:
+    return None if labels is None else np.packbits(labels).tobytes()

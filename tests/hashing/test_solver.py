@@ -143,10 +143,14 @@ def test_an_overshoot_is_shortened_and_a_step_uphill_is_refused():
     problem, state, _ = both_solvers("all pairs")
     rows = state.latent.rows
     step = solver.update_latent(problem, state, JOB) - rows
-    shortened = solver.descend(problem, state, rows + 64 * step, JOB)
+
+    def objective(latent):
+        return solver.State.of(problem, latent, state.factors).objective
+
+    shortened = solver.descend(problem, state.latent, rows + 64 * step, objective, JOB)
     assert solver.State.of(problem, shortened, state.factors).objective < state.objective
     assert np.linalg.norm(shortened.rows - rows) < 8 * np.linalg.norm(step)
-    assert solver.descend(problem, state, rows - step, JOB) is state.latent
+    assert solver.descend(problem, state.latent, rows - step, objective, JOB) is state.latent
 
 
 def test_shifted_systems_are_solved_in_groups_of_columns(monkeypatch):

@@ -5,6 +5,8 @@ import numpy as np
 from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.baselines.linear import PrincipalView, check_positive
 from spcmfh_app.hashing.functions import HashFunction
+from spcmfh_app.hashing.item_space import ItemSpace, regress
+from spcmfh_app.hashing.sharing import works_by_items
 from spcmfh_app.jobs import Job
 
 
@@ -34,12 +36,34 @@ class CMFH(Hasher):
 
     def _fit(self, views: list[np.ndarray], labels: np.ndarray | None, job: Job) -> list[HashFunction]:
         check_positive(mu=self.mu, gamma=self.gamma, max_iter=self.max_iter)
-        modalities = [PrincipalView.of(view, self.unit_length) for view in views]
         latent = np.random.default_rng(self.random_state).random((len(views[0]), self.n_bits))
+        ridge = self.gamma / self.mu
+        is_wide = works_by_items(len(latent), sum(view.shape[1] for view in views) // 2)
+        if is_wide and (space := ItemSpace.of(views, self.unit_length, ridge, job)):
+            return self._fit_by_items(views, space, latent, job)
+        modalities = [PrincipalView.of(view, self.unit_length) for view in views]
         for iteration in range(self.max_iter):
             job.progress("Factorising", iteration, self.max_iter)
             latent = self._next_latent(modalities, latent)
-        return [view.hash_function(view.regress(latent, self.gamma / self.mu)) for view in modalities]
+        return [view.hash_function(view.regress(latent, ridge)) for view in modalities]
+
+    def _fit_by_items(
+        self, views: list[np.ndarray], space: ItemSpace, latent: np.ndarray, job: Job
+    ) -> list[HashFunction]:
+        shift = (len(views) * self.mu + self.gamma) * np.eye(self.n_bits)
+        for iteration in range(self.max_iter):
+            job.progress("Factorising", iteration, self.max_iter)
+            system, target, _ = space.pulls(latent, self.mu, self.gamma, job)
+            latent = target @ np.linalg.inv(system + shift)
+        return [
+            HashFunction(
+                view.mean(axis=0, dtype=np.float64),
+                regress(view, self.unit_length, latent, self.gamma / self.mu),
+                np.zeros(self.n_bits),
+                unit_length=self.unit_length,
+            )
+            for view in views
+        ]
 
     def _next_latent(self, modalities: list[PrincipalView], latent: np.ndarray) -> np.ndarray:
         """The best U and P for this V, then the best V for those."""

@@ -10,6 +10,7 @@ from sklearn.neighbors import kneighbors_graph
 from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.baselines.linear import PrincipalView, check_positive
 from spcmfh_app.hashing.functions import HashFunction
+from spcmfh_app.hashing.sharing import shared, works_by_items
 from spcmfh_app.jobs import Job
 
 _DENSE_PAIRS = 1000
@@ -63,7 +64,8 @@ class IMH(Hasher):
         n_pairs, rank = view.scores.shape
         if not rank:
             return sparse.csr_array((n_pairs, n_pairs))
-        edges = kneighbors_graph(view.scores, min(self.n_neighbors, n_pairs - 1))
+        count = min(self.n_neighbors, n_pairs - 1)
+        edges = shared([view.scores], ("neighbours", count), lambda: kneighbors_graph(view.scores, count))
         return sparse.csr_array(laplacian(edges.maximum(edges.T), normed=True))
 
     def _relaxed_codes(self, views: list[PrincipalView], graph: sparse.csr_array, job: Job) -> np.ndarray:
@@ -79,7 +81,13 @@ class IMH(Hasher):
             return graph @ vectors - explained @ (explained.T @ vectors) + ceiling * vectors.mean(axis=0)
 
         rng = np.random.default_rng(self.random_state)
-        if n_pairs <= max(_DENSE_PAIRS, 8 * n_vectors):
+        if works_by_items(*explained.shape):
+            fitted = shared(
+                [view.scores for view in views], ("fitted", self.ridge), lambda: explained @ explained.T
+            )
+            job.check()
+            _, codes = eigh(graph.toarray() - fitted + ceiling / n_pairs, subset_by_index=(0, n_vectors - 1))
+        elif n_pairs <= max(_DENSE_PAIRS, 8 * n_vectors):
             _, codes = eigh(apply(np.eye(n_pairs)), subset_by_index=(0, n_vectors - 1))
         else:
             operator = LinearOperator(graph.shape, matvec=apply, dtype=np.float64)

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.metrics import RetrievalScores
+from spcmfh_app.hashing.sharing import sharing
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources.features import Dataset
 from spcmfh_app.workflows.evaluate.folds import database_rows, draw_split
@@ -47,27 +49,22 @@ def evaluate_databases(
         seed = int(rng.integers(2**31))
         split = draw_split(dataset, scorer.items, settings, rng)
         searched = [database_rows(split, scorer.items, kind) for kind in kinds]
-        for method in settings.methods:
-            job.progress(STAGE, done, total)
-            trainer = Trainer(METHODS[method], scorer, settings, seed, job.quiet())
-            tuned[method].append(trainer.tune(split.train))
-            for n_bits in settings.bits:
-                hasher = trainer.fit(split.train, n_bits, tuned[method][-1])
-                for kind, database, gathered in zip(kinds, searched, scores, strict=True):
-                    by_task = scorer.score(
-                        hasher,
-                        split.query,
-                        database,
-                        by_item=kind.by_item,
-                        seed=seed,
-                        joint=kind.joint,
-                        map_at=kind.map_at,
-                        recall_at=(*kind.recall_at, *CURVE_RANKS),
-                    )
-                    for task, score in by_task.items():
-                        gathered[method, n_bits, _title(names, task)].append(score)
-                done += 1
-                job.progress(STAGE, done, total)
+        job.progress(STAGE, done, total)
+        with sharing():
+            for method in settings.methods:
+                trainer = Trainer(METHODS[method], scorer, settings, seed, job.quiet())
+                with sharing():  # what only trials need is freed before the final training
+                    tuned[method].append(trainer.tune(split.train))
+                with sharing():
+                    for n_bits in settings.bits:
+                        hasher = trainer.fit(split.train, n_bits, tuned[method][-1])
+                        for kind, database, gathered in zip(kinds, searched, scores, strict=True):
+                            for task, score in _score(
+                                scorer, hasher, split.query, database, kind, seed
+                            ).items():
+                                gathered[method, n_bits, _title(names, task)].append(score)
+                        done += 1
+                        job.progress(STAGE, done, total)
 
         reports = []
         for kind, gathered in zip(kinds, scores, strict=True):
@@ -82,6 +79,21 @@ def evaluate_databases(
             reports.append(Report(so_far, views, results, protocol, [*about_data, *score_warnings(gathered)]))
         job.publish(reports[0])
     return reports
+
+
+def _score(
+    scorer: Scorer, hasher: Hasher, query: np.ndarray, database: np.ndarray, settings: Settings, seed: int
+) -> dict[Task, RetrievalScores]:
+    return scorer.score(
+        hasher,
+        query,
+        database,
+        by_item=settings.by_item,
+        seed=seed,
+        joint=settings.joint,
+        map_at=settings.map_at,
+        recall_at=(*settings.recall_at, *CURVE_RANKS),
+    )
 
 
 def _title(view_names: Sequence[str], task: Task) -> str:

@@ -10,8 +10,9 @@ from scipy import sparse
 from spcmfh_app.errors import InputError
 from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.held_back import draw, hold_back
+from spcmfh_app.hashing.sharing import shared, sharing
 from spcmfh_app.hashing.tuned.estimator import TunedSPCMFH, choose_parameters
-from spcmfh_app.hashing.validation import dense
+from spcmfh_app.hashing.validation import check_views
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources.features import Dataset
 from spcmfh_app.workflows.evaluate.methods import METHODS, Grid, Method
@@ -82,13 +83,20 @@ class Trainer:
         return self.method.build(n_bits, self.seed, self.scorer.dataset.neural, values)
 
     def _training_data(self, rows: np.ndarray) -> tuple[list[Any], np.ndarray | None]:
+        """The very same arrays for the same rows, which is how estimators know what they can share."""
+        averages = self.scorer.dataset.groups is not None and self.method.one_row_per_item
+        return shared(
+            [], ("rows", rows.tobytes(), averages), lambda: self._select(rows, averages), widely=True
+        )
+
+    def _select(self, rows: np.ndarray, averages: bool) -> tuple[list[Any], np.ndarray | None]:
         dataset = self.scorer.dataset
         views = [view[rows] for view in dataset.views]
         labels = None if dataset.labels is None else dataset.labels[rows]
-        if dataset.groups is None or not self.method.one_row_per_item:
-            return views, labels
-        means = _item_means(self.scorer.items[rows])
-        return [dense(means @ view) for view in views], None if labels is None else means @ labels > 0
+        if averages:
+            means = _item_means(self.scorer.items[rows])
+            views, labels = [means @ view for view in views], None if labels is None else means @ labels > 0
+        return check_views(views), labels
 
 
 def _item_means(items: np.ndarray) -> sparse.csr_array:
@@ -115,5 +123,6 @@ def train_on_features(dataset: Dataset, settings: Settings, job: Job | None = No
     rows, _ = draw(scorer.items, rows, settings.train_size or len(rows), np.random.default_rng(settings.seed))
     method = METHODS[settings.methods[0]]
     job.progress("Choosing parameters")
-    tuned = Trainer(method, scorer, settings, settings.seed, job.quiet()).tune(rows)
-    return Trainer(method, scorer, settings, settings.seed, job).fit(rows, settings.bits[0], tuned)
+    with sharing():
+        tuned = Trainer(method, scorer, settings, settings.seed, job.quiet()).tune(rows)
+        return Trainer(method, scorer, settings, settings.seed, job).fit(rows, settings.bits[0], tuned)
