@@ -3,13 +3,11 @@
 import codecs
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import islice
 
 from spcmfh_app.sources.reading import UnreadableError
 from spcmfh_app.sources.text.cleaning import INVISIBLE
-from spcmfh_app.sources.text.codepages import rank_code_pages
+from spcmfh_app.sources.text.codepages import Guess, guess_code_page, is_double_byte, phrases, spelling_faults
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -21,8 +19,12 @@ _MARKS = (
 _BINARY = re.compile("[\x00-\x08\x0e-\x1b\x7f]")
 _STRAY_BYTES = re.compile("[\udc80-\udcff]")
 _STRAY_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_NON_ASCII_ONWARDS = re.compile("[^\x00-\x7f][^\r\n]{0,1000}")
-_SAMPLE_LINES = 10_000
+_LINE_WITH_STRAYS = re.compile("^[^\n\udc80-\udcff]*+[\udc80-\udcff].*", re.MULTILINE)
+_ONE_ALPHABET = re.compile(r"[\W\d]*(?:[Ά-ώ\W\d]{3,}|[Ё-ґ\W\d]{3,}|[א-ת\W\d]{3,}|[ء-ۿ\W\d]{3,})")
+# A file overrules its folder where it has this many bytes of evidence, and gives the folder's page so little.
+_OWN_EVIDENCE = 12
+_OVERRULED = 0.6
+_SPOT_CHECKS = 40
 
 
 @dataclass(frozen=True)
@@ -67,23 +69,69 @@ def bytes_of(undecided_text: str) -> bytes:
 
 
 def decode_together(samples: Sequence[bytes]) -> list[Decoded]:
-    """Short texts from one folder, which are likely to share their encoding."""
-    page = _decode(b"\n".join(samples), "", None)
-    return [Decoded(sample.decode(page.encoding, "replace"), page.encoding, page.doubt) for sample in samples]
+    """The undecided texts of one folder. They share a code page, but for any that plainly has another."""
+    legacy = [sample for sample in samples if not _is_utf8(sample)]
+    if not legacy:
+        return [Decoded(sample.decode(), "utf-8") for sample in samples]
+    joint = guess_code_page(tuple(phrases(b"\n".join(_spread(legacy, 300)))))
+    is_mixed = bool(joint.doubt) or any(_overrules(each, joint) for each in _spread(legacy, _SPOT_CHECKS))
+
+    def decide(sample: bytes) -> Decoded:
+        text = sample.decode(joint.page, "replace")
+        is_sound = not spelling_faults(text[:300], joint.page)
+        if _is_utf8(sample):
+            if joint.doubt or not is_sound or not is_double_byte(joint.page):
+                return Decoded(sample.decode(), "utf-8")
+        elif _is_partly_utf8(sample) or ((is_mixed or not is_sound) and _overrules(sample, joint)):
+            return _decode(sample, None)
+        return Decoded(text, joint.page, joint.doubt)
+
+    return [decide(sample) for sample in samples]
 
 
-def _is_plainly_utf8(data: bytes) -> bool:
+def decode_as(data: bytes, encoding: str) -> str:
+    """A part of a sample, in the encoding that `decode_together` has found for the whole."""
+    return _decode(data, None).text if encoding == "utf-8" else data.decode(encoding, "replace")
+
+
+def _overrules(sample: bytes, joint: Guess) -> bool:
+    own = guess_code_page(tuple(phrases(sample)))
+    if len(sample) - len(sample.decode("ascii", "ignore")) >= _OWN_EVIDENCE:
+        return bool(joint.doubt) or own.scores.get(joint.page, 0) < _OVERRULED
+    text = sample.decode(joint.page, "replace")
+    return bool(joint.doubt) or spelling_faults(text, joint.page) > max(1, len(text) // 2)
+
+
+def _spread(samples: list[bytes], most: int) -> list[bytes]:
+    return samples[:: -(-len(samples) // most)]
+
+
+def _is_utf8(data: bytes) -> bool:
     try:
-        data.decode("utf-8")
+        data.decode()
     except UnicodeDecodeError:
         return False
     return True
 
 
+def _is_plainly_utf8(data: bytes) -> bool:
+    """A word or two of Chinese or Korean are often valid UTF-8 by chance, as odd letters of any alphabet."""
+    if not _is_utf8(data):
+        return False
+    text = data[:400].decode("utf-8", "ignore")
+    return (
+        len(data) > 16
+        or max(text, default="a") > "\u07ff"
+        or text.isascii()
+        or re.search("[A-Za-z]", text) is not None
+        or _ONE_ALPHABET.fullmatch(text) is not None
+    )
+
+
 def decode(data: bytes, name: str, code_page: str | None = None) -> Decoded:
     """`code_page` counts only for a file that is not plainly Unicode, so it survives saving as UTF-8."""
     try:
-        decoded = _decode(data, name, codecs.lookup(code_page).name if code_page else None)
+        decoded = _decode(data, codecs.lookup(code_page).name if code_page else None)
     except LookupError as error:
         raise UnreadableError(name, f"“{code_page}” is not the name of an encoding") from error
     except UnicodeError as error:
@@ -102,24 +150,23 @@ def _as_text(text: str, name: str) -> str:
     return text
 
 
-def _decode(data: bytes, name: str, code_page: str | None) -> Decoded:
+def _decode(data: bytes, code_page: str | None) -> Decoded:
     if wide := _wide_encoding(data):
         return Decoded(data.decode(wide), wide)
     data = data.removeprefix(codecs.BOM_UTF8)
-    with suppress(UnicodeDecodeError):
-        return Decoded(data.decode("utf-8"), "utf-8")
+    try:
+        if not code_page or not is_double_byte(code_page) or _is_plainly_utf8(data):
+            return Decoded(data.decode(), "utf-8")
+    except UnicodeDecodeError as error:
+        # A field of fixed length may end inside a character.
+        if error.reason == "unexpected end of data" and _has_utf8(data[: error.start]):
+            return Decoded(data[: error.start].decode(), "utf-8")
     if code_page:
-        return Decoded(data.decode(code_page), code_page)
-    if (mended := _mostly_utf8(data)) is not None:
-        return Decoded(mended, "utf-8")
-    pages, example = rank_code_pages(data)
-    if not pages:
-        raise UnreadableError(name, "it is not text in any known encoding")
-    doubt = None
-    if len(pages) > 1:
-        readings = " or ".join(f"“{example.decode(page, 'replace')}” ({page})" for page in pages[:3])
-        doubt = f"it does not say its code page, and could read {readings}"
-    return Decoded(data.decode(pages[0], "replace"), pages[0], doubt)
+        return _decode_as_named(data, code_page)
+    if _is_partly_utf8(data):
+        return _decode_by_line(data)
+    guess = guess_code_page(tuple(phrases(data)))
+    return Decoded(data.decode(guess.page, "replace"), guess.page, guess.doubt)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -134,19 +181,40 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _mostly_utf8(data: bytes) -> str | None:
+def _decode_as_named(data: bytes, code_page: str) -> Decoded:
+    if not _is_utf8(data) and not code_page.startswith("utf") and _is_partly_utf8(data):
+        return _decode_by_line(data, code_page)
+    return Decoded(data.decode(code_page), code_page)
+
+
+def _has_utf8(data: bytes) -> bool:
+    return not data.isascii() and _is_plainly_utf8(data)
+
+
+def _is_partly_utf8(data: bytes) -> bool:
+    """In other code pages a few characters are valid UTF-8 by chance, but hardly ever most, or a phrase."""
+    sample = phrases(data)
+    sound = sum(map(_has_utf8, sample))
+    return 3 * sound >= len(sample) - sound or _is_mostly_sound(b" ".join(sample).decode("utf-8", "surrogateescape"))
+
+
+def _is_mostly_sound(text: str) -> bool:
+    stray = len(_STRAY_BYTES.findall(text))
+    sound = _STRAY_BYTES.sub("", text)
+    return len(sound) - len(sound.encode("ascii", "ignore")) >= 2 * stray and _has_utf8(sound.encode())
+
+
+def _decode_by_line(data: bytes, code_page: str | None = None) -> Decoded:
     """A UTF-8 file to which a Windows program has added some letters or lines."""
     text = data.decode("utf-8", "surrogateescape")
-    sample = "\n".join(match[0] for match in islice(_NON_ASCII_ONWARDS.finditer(text), _SAMPLE_LINES))
-    lines = sample.split("\n")
-    stray_lines = sum(1 for line in lines if _STRAY_BYTES.search(line))
-    stray = len(_STRAY_BYTES.findall(sample))
-    sound = len(sample) - len(sample.encode("ascii", "ignore")) - stray
-    # In other code pages a few characters are valid UTF-8 by chance, but hardly ever most, or a whole line.
-    if sound < 2 * stray and 3 * (len(lines) - stray_lines) < stray_lines:
-        return None
-    return text.translate(_STRAY_AS_CP1252)
+    foreign = [line for line in _LINE_WITH_STRAYS.findall(text) if not _is_mostly_sound(line)]
+    guess = Guess({code_page or "cp1252": 1}, None)
+    if foreign and not code_page:
+        guess = guess_code_page(tuple(phrases(bytes_of("\n".join(foreign)))))
 
+    def mended(line: re.Match[str]) -> str:
+        if _is_mostly_sound(line[0]):
+            return line[0].translate(_STRAY_AS_CP1252)
+        return bytes_of(line[0]).decode(guess.page, "replace")
 
-def decode_as(data: bytes, encoding: str) -> str:
-    return data.decode(encoding, "replace")
+    return Decoded(_LINE_WITH_STRAYS.sub(mended, text), "utf-8", guess.doubt)
