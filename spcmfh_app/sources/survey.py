@@ -26,6 +26,7 @@ from spcmfh_app.sources.tables.table import Reading, read_table
 
 # How far below a lone caption file its pictures are sought, where rows do not give their exact paths.
 _NEARBY_DEPTH = 2
+_TABLES_EXPLAINED = 5
 _NO_ROWS = "it holds no rows of captions"
 
 
@@ -211,6 +212,7 @@ class _TableReader:
     known_pictures: Callable[[], Iterable[str]]
     strict: bool
     job: Job
+    _explained: int = 0
 
     @cached_property
     def _index(self) -> PictureIndex:
@@ -282,9 +284,24 @@ class _TableReader:
         self.found.tables.append(table)
         if not reading.has_captions:
             self.found.notes.append(f"{table.path} names pictures, but has no column of captions.")
+        chosen = self._choice(table.path)
+        if (
+            table.choice
+            and reading.had_options
+            and table.captions
+            and not (table.doubt or chosen.caption_columns)
+        ):
+            self._explained += 1
+            if self._explained <= _TABLES_EXPLAINED:
+                self.found.notes.append(_columns_note(table.path, table.choice))
         guessed = table.choice and table.choice.encoding and not table.doubt
-        if guessed and not self._choice(table.path).encoding:
+        if guessed and not chosen.encoding:
             self.found.notes.append(
                 f"{table.path} is not Unicode and was read as {table.encoding}. "
-                "If letters look wrong, choose another encoding or save it as UTF-8."
+                "If letters look wrong, name another with --encoding, or save it as UTF-8."
             )
+
+
+def _columns_note(path: str, choice: TableChoice) -> str:
+    captions = ", ".join(f"“{column}”" for column in choice.caption_columns)
+    return f"In {path}, “{choice.picture_column}” names the pictures, and captions come from {captions}."

@@ -10,7 +10,7 @@ from spcmfh_app.sources.metadata.facts import Facts, camera_name, moment
 from spcmfh_app.sources.names import is_picture_name
 from spcmfh_app.sources.text.headings import Role, role_of
 from spcmfh_app.sources.text.machine import is_instruction
-from spcmfh_app.sources.text.records import is_turn, texts_in
+from spcmfh_app.sources.text.records import is_conversation, texts_in
 
 _TAKEN = re.compile(r"taken|(date|time)_?original|original_?(date|time)|capture_?(date|time)", re.IGNORECASE)
 _AUTOMATIC = ("imagedescription", "usercomment", "comment")
@@ -29,7 +29,7 @@ def read_record(record: dict[str, Any]) -> tuple[Descriptions, Facts]:
             said.automatic += texts_in(value)
         elif role is Role.KEYWORDS or name == "people":
             said.keywords += texts_in(value)
-        elif role is Role.CAPTION or _is_conversation(value) or (name == "name" and not depth):
+        elif role is Role.CAPTION or is_conversation(value) or (name == "name" and not depth):
             texts = [text for text in texts_in(value) if not is_picture_name(text)]
             said.prose += [text for text in texts if "prompt" not in name or not is_instruction(text)]
         elif role in (Role.UNKNOWN, Role.REMARK) and isinstance(value, str) and not depth:
@@ -50,7 +50,3 @@ def _fields(record: dict[str, Any], depth: int) -> Iterator[tuple[str, Any, int]
         is_group = role_of(key) in (Role.UNKNOWN, Role.PICTURE) and "comment" not in key.lower()
         if isinstance(value, dict) and is_group and depth < MAX_NESTING:
             yield from _fields(value, depth + 1)
-
-
-def _is_conversation(value: object) -> bool:
-    return isinstance(value, list) and bool(value) and is_turn(value[0])

@@ -13,7 +13,10 @@ from spcmfh_app.sources.text import fold
 
 # Folders whose name tells no two sets of pictures apart.
 _PLAIN = frozenset({"image", "images", "img", "imgs", "photo", "photos", "pictures", "pics", "data"})
-_FOR_TABLES = re.compile(r"(?<![a-z])(text|txt|csv|json|meta|table|data|doc|info|split)s?(?![a-z])", re.I)
+_FOR_TABLES = re.compile(
+    r"(?<![a-z])(text|txt|csv|json|meta|table|data|doc|info|split|catalog|catalogue|sheet|list|record)s?(?![a-z])",
+    re.I,
+)
 _ROOTED = re.compile(r"/|[A-Za-z]:/|~/|\.\./")  # starts outside the table's folder, maybe on another machine
 
 _Parts = tuple[str, ...]
@@ -30,6 +33,9 @@ class FolderRules:
 
     def __init__(self, index: PictureIndex, table: str, roots: Iterable[str], *, confined: bool) -> None:
         self._folder = os.path.dirname(table)
+        roots = list(roots)
+        self._above = _folders_above(self._folder, roots)
+        self._is_apart = not index.has_pictures_within(self._folder)
         self._anchors = [_parts(folder) for folder in (self._folder, *roots)]
         self._confined = confined
         self._home = _home(self._folder, index, confined)
@@ -38,7 +44,8 @@ class FolderRules:
         """The folder as the row writes it, made absolute and ending in a separator."""
         return os.path.join(os.path.normpath(os.path.join(self._folder, written)), "")
 
-    def choose(self, written: str, folders: tuple[str, ...]) -> tuple[list[str], Fit]:
+    def choose(self, written: str, folders: tuple[str, ...], is_distinctive: bool) -> tuple[list[str], Fit]:
+        """Of the `folders` that hold a picture of the row's name, which may be one that few pictures have."""
         places = {folder: _parts(folder) for folder in folders}
         literal = self.literal(written)
         wanted = _parts(posixpath.normpath(written))
@@ -51,6 +58,13 @@ class FolderRules:
             return exact, Fit.EXACT
         if ending := self._nearest([folder for folder in folders if _ends(places[folder], wanted)]):
             return ending, Fit.ENDING
+        for above in self._above if wanted else ():
+            if exact := [folder for folder in folders if places[folder] == above + wanted]:
+                return exact, Fit.ENDING
+        if is_distinctive and self._is_apart and len(folders) == 1 and _ends(places[folders[0]], wanted):
+            siblings = _parts(os.path.dirname(self._folder))
+            if places[folders[0]][: len(siblings)] == siblings:
+                return list(folders), Fit.ENDING
         rooted = _ROOTED.match(written) is not None
         moved = self._nearest([f for f in folders if self._has_moved(wanted, places[f], rooted)])
         deepest = max((_agreement(places[folder], wanted) for folder in moved), default=0)
@@ -71,6 +85,15 @@ class FolderRules:
     def _nearest(self, folders: list[str]) -> list[str]:
         near = [folder for folder in folders if (folder + os.sep).startswith(self._home)]
         return near if near or self._confined else folders
+
+
+def _folders_above(folder: str, roots: list[str]) -> list[_Parts]:
+    """Those from which the rows of a table may start: up to the one that holds the added folder."""
+    parts = _parts(folder)
+    depths = [len(root) for root in map(_parts, roots) if parts[: len(root)] == root]
+    return [
+        parts[:depth] for depth in reversed(range(max(0, min(depths, default=len(parts)) - 1), len(parts)))
+    ]
 
 
 def _home(folder: str, index: PictureIndex, confined: bool) -> str:

@@ -8,6 +8,7 @@ from spcmfh_app.sources import names
 from spcmfh_app.sources.limits import MAX_JSON_BYTES, MAX_TABLE_BYTES
 from spcmfh_app.sources.reading import UnreadableError, read_bytes
 from spcmfh_app.sources.tables.delimited import FORMATS, split_table
+from spcmfh_app.sources.tables.exported import read_exported
 from spcmfh_app.sources.tables.grid import Grid, Row, check_size, collect_rows
 from spcmfh_app.sources.tables.json_tables import read_json
 from spcmfh_app.sources.tables.layout import lay_out
@@ -34,6 +35,8 @@ def read_grid(
     decoded = decode(data, path, code_page)
     text = decoded.text
     del data
+    if grid := read_exported(text, path, job):
+        return grid, decoded
     if suffix in names.JSON_SUFFIXES or _JSON_START.match(text):
         return read_json(text, path, job, by_line=suffix in (".jsonl", ".ndjson")), decoded
     split, delimiter = split_table(text)

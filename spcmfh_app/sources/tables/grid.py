@@ -10,6 +10,7 @@ from spcmfh_app.sources.reading import UnreadableError
 # A JSON list stays in one cell, with ASCII's unit separator between its items.
 ITEM_SEPARATOR = "\x1f"
 SAMPLE_ROWS = 300
+_SAMPLE_CHARS = 4096
 
 Row = tuple[int, list[str]]  # the line in the file, and the cells
 
@@ -21,16 +22,24 @@ class Grid:
     rows: list[Row]  # each as wide as `columns`
     fixed: bool = False  # the format says what its columns mean, so there is nothing to choose
 
+    @property
+    def is_tag_dump(self) -> bool:
+        """ExifTool's table of all tags, most of which are wordy and few of which describe."""
+        return self.columns[0] == "SourceFile"
+
     def sample(self, column: int) -> list[str]:
-        """Filled cells from all over a column."""
-        spread = self.rows[:: max(1, len(self.rows) // (10 * SAMPLE_ROWS))]
-        # A column that is seldom filled may show in none of those rows.
-        cells = _filled(spread, column) or _filled(self.rows, column)
+        """The starts of filled cells from all over a column."""
+        # A column that is seldom filled may show in none of the spread rows.
+        cells = self.spread(column) or _filled(self.rows, column)
         return cells[:: max(1, len(cells) // SAMPLE_ROWS)]
+
+    def spread(self, column: int) -> list[str]:
+        """The starts of the filled cells in rows that are the same for every column."""
+        return _filled(self.rows[:: max(1, len(self.rows) // (10 * SAMPLE_ROWS))], column)
 
 
 def _filled(rows: list[Row], column: int) -> list[str]:
-    return [cell for _, row in rows if (cell := row[column].strip())]
+    return [cell for _, row in rows if (cell := row[column][:_SAMPLE_CHARS].strip())]
 
 
 def collect_rows(rows: Iterable[Row], path: str, job: Job) -> list[Row]:

@@ -1,17 +1,18 @@
-"""Caption files in JSON: COCO, Karpathy, JSON Lines, lists of records and maps from names to captions."""
+"""Caption files in JSON: records that name a picture, at any depth, and the layouts that join by a key."""
 
 import json
 from collections.abc import Iterable, Iterator
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from spcmfh_app.jobs import Job
-from spcmfh_app.sources.limits import MAX_JSON_VALUES
+from spcmfh_app.sources.limits import MAX_JSON_VALUES, MAX_NESTING
 from spcmfh_app.sources.reading import UnreadableError
 from spcmfh_app.sources.tables.grid import ITEM_SEPARATOR, Grid, check_size, collect_rows
 from spcmfh_app.sources.tables.references import looks_like_picture
 from spcmfh_app.sources.text import clean_caption
 from spcmfh_app.sources.text.headings import Role, role_of
+from spcmfh_app.sources.text.records import is_conversation, is_turn, texts_in
 
 Record = dict[str, Any]
 
@@ -44,15 +45,18 @@ def read_json(text: str, path: str, job: Job, *, by_line: bool) -> Grid | None:
     if any("sentences" in image for image in images):
         return _fixed("Karpathy JSON", _karpathy(images), path, job)
     lists = [value for key, value in document.items() if not looks_like_picture(key) and _records(value)]
-    if lists:
-        return _from_records("JSON", enumerate(images or max(lists, key=len), 1), path, job)
+    if naming := [items for items in lists if any(map(_names_picture, _records(items)[:100]))]:
+        return _from_records("JSON", enumerate(chain.from_iterable(naming), 1), path, job)
+    if not any(map(looks_like_picture, document)):
+        found = list(_within(document, {}, 0)) or ([document] if _names_picture(document) else None)
+        return _from_records(
+            "JSON", enumerate(found or images or max(lists, key=len, default=[]), 1), path, job
+        )
     records = (
         {"image": name, **(value if isinstance(value, dict) else {"caption": value})}
         for name, value in document.items()
     )
-    # Keys without a suffix could as well be the names of settings.
-    named = any(map(looks_like_picture, document))
-    return _from_records("JSON", enumerate(records, 1), path, job) if named else None
+    return _from_records("JSON", enumerate(records, 1), path, job)
 
 
 def _documents(text: str, path: str, job: Job) -> Iterator[tuple[int, object]]:
@@ -98,7 +102,13 @@ def _fixed(format: str, rows: Iterable[list[str]], path: str, job: Job) -> Grid:
 
 
 def _from_records(format: str, items: Iterable[tuple[int, object]], path: str, job: Job) -> Grid | None:
-    records = [(line, _flat(item)) for line, item in items if isinstance(item, dict | list)]
+    records = []
+    for line, item in items:
+        job.check()
+        if isinstance(item, dict) and not _names_picture(item):
+            records += [(line, record) for record in _naming(item, {}, 0)] or [(line, _flat(item))]
+        elif isinstance(item, dict | list):
+            records.append((line, _flat(item)))
     columns = list(dict.fromkeys(key for _, record in records for key in record))
     if not columns:
         return None
@@ -107,12 +117,45 @@ def _from_records(format: str, items: Iterable[tuple[int, object]], path: str, j
     return Grid(format, columns, collect_rows(rows, path, job))
 
 
+def _names_picture(record: Record) -> bool:
+    values = (value[0] if isinstance(value, list) and value else value for value in record.values())
+    return any(isinstance(value, str) and looks_like_picture(value) for value in values)
+
+
+def _naming(record: Record, around: dict[str, str], depth: int) -> Iterator[dict[str, str]]:
+    """The records in or below this one that name a picture. What they leave empty, those around them fill."""
+    if _names_picture(record):
+        yield around | {key: cell for key, cell in _flat(record).items() if cell or key not in around}
+        return
+    holders = [key for key, value in record.items() if _holds_picture(value, depth)]
+    if holders and not is_turn(record):
+        own = {key: value for key, value in record.items() if key not in holders or is_conversation(value)}
+        around = around | {key: cell for key, cell in _flat(own).items() if cell}
+    yield from _within({key: record[key] for key in holders}, around, depth)
+
+
+def _within(record: Record, around: dict[str, str], depth: int) -> Iterator[dict[str, str]]:
+    for key, value in record.items():
+        if depth < MAX_NESTING and role_of(key) not in (Role.PREVIEW, Role.OTHER):
+            for inner in _records(value if isinstance(value, list) else [value]):
+                yield from _naming(inner, around, depth + 1)
+
+
+def _holds_picture(value: object, depth: int) -> bool:
+    return depth < MAX_NESTING and any(
+        _names_picture(record) or any(_holds_picture(inner, depth + 1) for inner in record.values())
+        for record in _records(value if isinstance(value, list) else [value])
+    )
+
+
 def _flat(item: Record | list[Any]) -> dict[str, str]:
     if isinstance(item, list):
         return {f"Column {number}": _cell(value) for number, value in enumerate(item, 1)}
     flat: dict[str, str] = {}
     for key, value in item.items():
-        if isinstance(value, dict):
+        if is_conversation(value):
+            flat["answer"] = _cell(value)
+        elif isinstance(value, dict):
             flat |= {clean_caption(f"{key}.{inner}"): _cell(part) for inner, part in value.items()}
         else:
             flat[clean_caption(key)] = _cell(value)
@@ -120,17 +163,10 @@ def _flat(item: Record | list[Any]) -> dict[str, str]:
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, list):
-        return ITEM_SEPARATOR.join(_scalar(item) for item in value)
-    return _scalar(value)
-
-
-def _scalar(value: object) -> str:
-    if isinstance(value, dict):  # a sentence with its tokens and ids
-        texts = (text for key, text in value.items() if role_of(key) is Role.CAPTION)
-        tokens = value.get("tokens")
-        words = " ".join(t for t in tokens if isinstance(t, str)) if isinstance(tokens, list) else ""
-        return next((text for text in texts if isinstance(text, str)), words)
+    if isinstance(value, list) and value and all(isinstance(item, int) for item in value):
+        return ITEM_SEPARATOR.join(map(str, value))
+    if isinstance(value, list | dict):
+        return ITEM_SEPARATOR.join(texts_in(value))
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return "" if value is None or isinstance(value, list) else str(value)
+    return "" if value is None else str(value)

@@ -1,6 +1,7 @@
 """Finding the picture that a row names. A row that could mean two pictures gets neither."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -16,6 +17,7 @@ from spcmfh_app.sources.text import fold
 
 _NOT_FOUND = "no picture has this name"
 _ELSEWHERE = "a picture of this name is in another folder, "
+_COMMONPLACE = re.compile(r"(?i:_?(?:ima?ge?|dsc[nf]?|photo|pict?|frame|scan|page|p))?[-_ \d]*|.{,2}|cover")
 
 
 class Match(NamedTuple):
@@ -47,7 +49,14 @@ class Matcher:
             matches[reference] = self._match(reference)
         if any(match.fit is not Fit.EXACT for match in matches.values()):
             matches |= self._in_rival_folders(matches) | _claimed_twice(matches)
+        # A row that finds its picture only by the number yields to one that spells the name out.
+        if vague := [key for key, match in matches.items() if match.path and self._is_by_number(key.name)]:
+            spelt = {matches[key].path for key in matches.keys() - set(vague)}
+            matches |= {key: Match(None, _NOT_FOUND) for key in vague if matches[key].path in spelt}
         return {cell: matches[reference] for cell, reference in references.items()}
+
+    def _is_by_number(self, name: str) -> bool:
+        return name[:1].isdigit() and not self.index.is_spelt_out(name) and bool(self.index.named(name))
 
     def _match(self, reference: Reference) -> Match:
         written, name = reference
@@ -65,7 +74,7 @@ class Matcher:
             return Match(None, _NOT_FOUND)
 
         folders, paths = self.index.places(name)
-        chosen, fit = self._choose(written, folders)
+        chosen, fit = self._choose(written, folders, _is_distinctive(name))
         if not chosen:
             return Match(None, _ELSEWHERE + folders[0])
         if len(namesakes) == 1:
@@ -110,6 +119,11 @@ class Matcher:
                 if folder in rivals[reference.folder]:
                     refused[reference] = Match(None, _ELSEWHERE + folder)
         return refused
+
+
+def _is_distinctive(name: str) -> bool:
+    """Not a number or a camera's name, which any other set of pictures may have too."""
+    return not _COMMONPLACE.fullmatch(split_suffix(name)[0])
 
 
 def _claimed_twice(matches: dict[Reference, Match]) -> dict[Reference, Match]:

@@ -23,11 +23,11 @@ def parse_reference(cell: str) -> Reference:
     if "#" in path:
         path = _CAPTION_NUMBER.sub(r"\1", path)
     if "://" in path and (url := _URL.fullmatch(path)):
-        path = unquote(url[2] if url[1] else "/" + url[2].partition("?")[0])
+        path = unquote(url[2] if url[1] else "/" + url[2].partition("?")[0], errors="surrogateescape")
         path = re.sub(r"^/(?=[A-Za-z]:)", "", path)
     folder, slash, name = path.rpartition("/")
     return Reference(folder + slash, name)
 
 
 def looks_like_picture(cell: str) -> bool:
-    return "." in cell and len(cell) < 4096 and is_picture_name(parse_reference(cell).name)
+    return len(cell) < 4096 and "." in cell and is_picture_name(parse_reference(cell).name)

@@ -43,14 +43,16 @@ _ALPHABETS = {
 _INSIDE_WORDS = "’‘´–—…·\xa0\xad"
 _BESIDE_WORDS = _INSIDE_WORDS + "“”„«»¿¡°©®™€£¥§•×½¼¾²±№،؛؟"
 _FINAL_LETTERS = "ςךםןףץة"
+# Greek marks the stress of longer words, and Hebrew has other forms of some letters for a word's end.
+_NO_SUCH_WORD = {"cp1253": re.compile(r"\b[Α-Ωα-ω][α-ω]{4,}\b"), "cp1255": re.compile(r"[כמנצ]\b")}
 _PAGES = (*_LATIN, *_OTHER_ALPHABETS, *_EVERYDAY_LEADS)
 _CHARDET_NAMES = {"euc_jp": "euc_jis_2004", "cp950": "big5hkscs"}
 # How much less often captions come in a page than in that of Western Windows, as a handicap on its score.
 _HANDICAPS = dict.fromkeys(_LATIN[1:], 0.9) | dict.fromkeys(("koi8-r", "cp866", "euc_jp", "cp874"), 0.9)
-_HANDICAPS |= dict.fromkeys(("cp1250", "iso8859-2"), 0.6)
+_HANDICAPS |= dict.fromkeys(("cp1250", "iso8859-2"), 0.55)
 _RIVAL = 0.9  # of the best score
-_RIVAL_OF_A_WORD = 0.6
-_WORD_BYTES = 8
+_RIVAL_OF_A_WORD = 0.0  # statistics say too little of it, so spelling alone decides
+_WORD_BYTES = 6
 
 # From a byte beyond ASCII to the end of its cell or sentence. No page has these as a second byte.
 _PHRASE = re.compile(rb'[\x80-\xff][^\x00-\x1f,;"./]{0,300}')
@@ -90,7 +92,9 @@ def guess_code_page(sample: tuple[bytes, ...]) -> Guess:
     scores: dict[str, float] = {}  # by reading, so that pages which agree are no rivals
     plausible = [page for page in _PAGES if faults[page] <= tolerated]
     names = {_CHARDET_NAMES.get(page, page): page for page in plausible}
-    verdicts = chardet.detect_all(text, ignore_threshold=True, include_encodings=names, no_match_encoding=min(names), compat_names=False)
+    verdicts = chardet.detect_all(
+        text, ignore_threshold=True, include_encodings=names, no_match_encoding=min(names), compat_names=False
+    )
     confidences = {names.get(verdict["encoding"] or ""): verdict["confidence"] for verdict in verdicts}
     for page in plausible:
         score = max(confidences.get(page, 0), 1e-3) * _HANDICAPS.get(page, 1)
@@ -98,12 +102,13 @@ def guess_code_page(sample: tuple[bytes, ...]) -> Guess:
     best = max(scores.values())
     ranked = sorted(plausible, key=lambda page: -scores[readings[page]])
     shares = {page: scores[readings[page]] / best for page in ranked}
-    # One word is too little to decide for another page than the commonest.
-    margin = _RIVAL_OF_A_WORD if len(text) <= _WORD_BYTES and ranked[0] != _LATIN[0] else _RIVAL
+    margin = _RIVAL_OF_A_WORD if len(text) <= _WORD_BYTES else _RIVAL
     rivals = list({readings[page]: page for page in ranked[::-1] if shares[page] > margin}.values())[::-1]
     if 3 * faults[ranked[0]] > letters + 6:
         return Guess(shares, "it does not say its code page, and reads well in none")
-    return Guess(shares, _doubt(sample, rivals[:3]) if len(rivals) > 1 else None)
+    # Western Windows is by far the commonest, so it stands unless another page reads better.
+    is_sure = len(rivals) == 1 or ranked[0] == _LATIN[0]
+    return Guess(shares, None if is_sure else _doubt(sample, rivals[:3]))
 
 
 def is_double_byte(page: str) -> bool:
@@ -141,11 +146,15 @@ def spelling_faults(text: str, page: str) -> int:
             else:
                 faults += any(other.isascii() and other.isalpha() for other in (before, after))
                 faults += is_mostly_ascii and not (before.isalpha() or after.isalpha())
-                faults += (char in _FINAL_LETTERS and after.isalpha()) + (category[0] == "M" and before.isspace())
+                faults += (char in _FINAL_LETTERS and after.isalpha()) + (
+                    category[0] == "M" and before.isspace()
+                )
         elif before.isalpha() and after.isalpha():
             faults += 2 * (char not in _INSIDE_WORDS)
         else:
             faults += 2 * (char not in _BESIDE_WORDS)
+    if unlike := _NO_SUCH_WORD.get(page):
+        faults += len(unlike.findall(text))
     if is_latin:
         counts = Counter(letter for letter in letters if not letter.isascii())
         faults += counts.total() - max(sum(counts[letter] for letter in each) for each in _ALPHABETS.values())

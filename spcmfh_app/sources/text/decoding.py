@@ -195,7 +195,9 @@ def _is_partly_utf8(data: bytes) -> bool:
     """In other code pages a few characters are valid UTF-8 by chance, but hardly ever most, or a phrase."""
     sample = phrases(data)
     sound = sum(map(_has_utf8, sample))
-    return 3 * sound >= len(sample) - sound or _is_mostly_sound(b" ".join(sample).decode("utf-8", "surrogateescape"))
+    return 3 * sound >= len(sample) - sound or _is_mostly_sound(
+        b" ".join(sample).decode("utf-8", "surrogateescape")
+    )
 
 
 def _is_mostly_sound(text: str) -> bool:

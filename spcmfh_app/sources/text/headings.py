@@ -27,7 +27,7 @@ _WORDS = {
     Role.OTHER: "author creator photographer artist writer owner credit copyright rights license licence "
     "attribution date time created modified width height size split lang language count length score "
     "rating hash md sha checksum format mime status bbox camera lens negative negativ neg undesired rejected "
-    "token tokenized tokenised embedding instruction question system profile icc device error warning "
+    "token tokenized tokenised embedding instruction question system profile icc cond device error warning "
     "datum fecha autor auteur autore fotograf urheber",
     Role.KEYWORDS: "keyword tag hashtag subject schlagwort schlagwörter stichwort stichwörter mots etiqueta "
     "palabras trefwoorden ключевые теги 标签 关键词 タグ キーワード 태그",
@@ -43,12 +43,12 @@ _WORDS = {
     "bestand plik файл изображение 图片 文件名 画像 ファイル名",
     Role.IDENTIFIER: "id key index idx number no nr num identifier accession",
     Role.DETAIL: "source url uri link model sampler scheduler seed setting parameter software version "
-    "encoding process permission type mode flash exposure dimension medium material unit location place "
-    "address city country user username account album provenance repository publisher citation department",
+    "encoding process permission mode flash exposure dimension medium material unit "
+    "address user username account album provenance repository publisher citation department",
 }
 _VOCABULARY = {role: word_set(words) for role, words in _WORDS.items()}
 _ABOUT_TEXT = _VOCABULARY[Role.IDENTIFIER] | {"source", "type", "model", "version", "url", "file", "path"}
-_ABOUT_TEXT |= {"distance", "area", "location", "code", "template"}
+_ABOUT_TEXT |= {"distance", "area", "location", "code", "template", "range"}
 
 
 @lru_cache(maxsize=4096)

@@ -14,6 +14,7 @@ _PAYLOAD_KEYS = (
     "rendered",
     "_content",
     "x-default",
+    "post",
     "edges",
     "node",
 )
@@ -38,7 +39,9 @@ def texts_in(value: object, depth: int = 0) -> list[str]:
     if depth > MAX_NESTING:
         return []
     if isinstance(value, list):
-        return [text for item in value for text in texts_in(item, depth + 1)]
+        texts = [text for item in value for text in texts_in(item, depth + 1)]
+        # Strings among objects are the runs of one text, some of which are styled.
+        return ["".join(texts)] if {str, dict} <= set(map(type, value)) else texts
     if not isinstance(value, dict):
         return []
     if is_turn(value) and _speaker(value) not in _ANSWERERS:
@@ -48,6 +51,10 @@ def texts_in(value: object, depth: int = 0) -> list[str]:
     ]
     found = next(filter(None, (texts_in(value[key], depth + 1) for key in keys)), None)
     return found or [" ".join(words) for words in [texts_in(value.get("tokens"), depth + 1)] if words]
+
+
+def is_conversation(value: object) -> bool:
+    return isinstance(value, list) and bool(value) and is_turn(value[0])
 
 
 def _speaker(turn: dict) -> str:
