@@ -43,8 +43,6 @@ _ALPHABETS = {
 _INSIDE_WORDS = "’‘´–—…·\xa0\xad"
 _BESIDE_WORDS = _INSIDE_WORDS + "“”„«»¿¡°©®™€£¥§•×½¼¾²±№،؛؟"
 _FINAL_LETTERS = "ςךםןףץة"
-# Greek marks the stress of longer words, and Hebrew has other forms of some letters for a word's end.
-_NO_SUCH_WORD = {"cp1253": re.compile(r"\b[Α-Ωα-ω][α-ω]{4,}\b"), "cp1255": re.compile(r"[כמנצ]\b")}
 _PAGES = (*_LATIN, *_OTHER_ALPHABETS, *_EVERYDAY_LEADS)
 _CHARDET_NAMES = {"euc_jp": "euc_jis_2004", "cp950": "big5hkscs"}
 # How much less often captions come in a page than in that of Western Windows, as a handicap on its score.
@@ -153,8 +151,6 @@ def spelling_faults(text: str, page: str) -> int:
             faults += 2 * (char not in _INSIDE_WORDS)
         else:
             faults += 2 * (char not in _BESIDE_WORDS)
-    if unlike := _NO_SUCH_WORD.get(page):
-        faults += len(unlike.findall(text))
     if is_latin:
         counts = Counter(letter for letter in letters if not letter.isascii())
         faults += counts.total() - max(sum(counts[letter] for letter in each) for each in _ALPHABETS.values())
