@@ -14,7 +14,7 @@ from onnx import helper, numpy_helper
 
 from benchmarks.flickr import flickr_collection, parser_with_folders
 from spcmfh_app.encoders import dinov2, minilm
-from spcmfh_app.encoders.runtime import Weights
+from spcmfh_app.encoders.pretrained import Weights
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 
