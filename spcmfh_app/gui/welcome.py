@@ -23,7 +23,7 @@ class WelcomeView(QWidget):
         cards = row(
             _card(
                 "See it work",
-                "Train on emoji pictures and search them. The first time, 180 MB of encoders download.",
+                "Train on emoji pictures and search them. The first time, an encoder of 91 MB downloads.",
                 self.sample,
             ),
             _card(
