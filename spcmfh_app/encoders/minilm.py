@@ -51,6 +51,7 @@ class MiniLM(Pretrained, TextEncoder):
     name = "minilm"
     n_features = 3 * _WIDTH
     n_layers = 6
+    _wordless_tokens = frozenset({100})  # [UNK]
     downloads = _files(
         "all-MiniLM-L6-v2",
         "1110a243fdf4706b3f48f1d95db1a4f5529b4d41",
@@ -85,11 +86,19 @@ class MiniLM(Pretrained, TextEncoder):
             job.check()
         return features
 
+    def knows_any_word(self, text: str) -> bool:
+        if not self.is_downloaded():  # that is left to `encode`, which shows its progress
+            return True
+        self.load(Job())
+        return not set(self._tokens(text)[1:-1]) <= self._wordless_tokens
+
+    def _tokens(self, text: str) -> list[int]:
+        return list(self._tokenizer.encode(text[:_MAX_CHARACTERS].encode(errors="replace").decode()).ids)
+
     def _encode(self, text: str) -> np.ndarray:
         """One text per run: int8 scales depend on all that is in a batch."""
-        valid = text[:_MAX_CHARACTERS].encode(errors="replace").decode()
         # Looked up in the file, so that a vocabulary of 250,000 words takes no memory.
-        words = self._weights.rows(_WORDS, list(self._tokenizer.encode(valid).ids))
+        words = self._weights.rows(_WORDS, self._tokens(text))
         embedded = (words + self._positions[: len(words)])[None]
         middle, last = (tokens[0] for tokens in self._session().run(None, {"embedded": embedded}))
         # The bare words keep details, such as colours, that the sentence's vector blurs.
@@ -100,6 +109,7 @@ class MiniLM(Pretrained, TextEncoder):
 class MultilingualMiniLM(MiniLM):
     name = "multilingual"
     n_layers = 12
+    _wordless_tokens = frozenset({3, 6})  # <unk>, and the mark that starts a word
     downloads = _files(
         "paraphrase-multilingual-MiniLM-L12-v2",
         "e8f8c211226b894fcb81acc59f3b34ba3efd5f42",

@@ -47,6 +47,11 @@ def test_a_text_has_the_same_features_alone_and_in_any_batch():
     assert alike > other + 0.2
 
 
+def test_a_text_of_unknown_tokens_alone_is_not_known():
+    encoder = registry.stored_text_encoder("minilm")
+    assert [encoder.knows_any_word(text) for text in ("🐕 🐈", "🐕 dog", "xqzzy")] == [False, True, True]
+
+
 def test_int8_products_do_not_saturate():
     graph, ones = GraphWriter(int8=True), np.ones((256, 256), np.float32)
     graph.output(graph.linear("x", ones, ones[0]), "y", ones.shape)
