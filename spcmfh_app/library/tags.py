@@ -42,11 +42,9 @@ def texts_as_in_their_files(database: Database) -> np.ndarray:
 
 def pictures_at(database: Database, path: str) -> list[int]:
     """The one with this path, or those below it."""
-    return database.ids(
-        "SELECT id FROM items WHERE (path = ? OR path >= ? AND path < ?) AND +is_picture AND +removal IS NULL",
-        path,
-        *folder_range(path),
-    ).tolist()
+    place = "path = ? OR path >= ? AND path < ?"
+    select = f"SELECT id FROM items WHERE ({place}) AND +is_picture AND +removal IS NULL"
+    return database.ids(select, path, *folder_range(path)).tolist()
 
 
 def pictures_among(database: Database, ids: Iterable[int]) -> list[int]:
