@@ -1,9 +1,12 @@
 """Building small folders, and reading a survey of them in relative paths."""
 
 import io
+import struct
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
+from PIL import ExifTags, Image
 
 from spcmfh_app.sources.found import FoundPicture
 from spcmfh_app.sources.metadata import read_metadata, settle_captions
@@ -59,8 +62,31 @@ def captions_in(root, **options):
 
 def saved(image, format, **options):
     buffer = io.BytesIO()
-    image.save(buffer, format, **options)
+    if format == "HEIF":  # the encoder is no part of the product, and is not registered with Pillow
+        heif = pytest.importorskip("pillow_heif").from_bytes(image.mode, image.size, image.tobytes())
+        heif.save(buffer, **options)
+    else:
+        image.save(buffer, format, **options)
     return buffer.getvalue()
+
+
+def exif(**tags):
+    block = Image.Exif()
+    for name, value in tags.items():
+        of_shot = name in ("DateTimeOriginal", "UserComment")
+        (block.get_ifd(ExifTags.IFD.Exif) if of_shot else block)[ExifTags.Base[name]] = value
+    return block
+
+
+def iptc_records(*fields):
+    return b"".join(struct.pack(">BBBH", 0x1C, 2, number, len(value)) + value for number, value in fields)
+
+
+def iptc(*fields):
+    """As a segment of a JPEG."""
+    records = iptc_records(*fields)
+    block = b"Photoshop 3.0\x008BIM\x04\x04\0\0" + struct.pack(">I", len(records)) + records
+    return b"\xff\xed" + struct.pack(">H", len(block) + 2) + block
 
 
 def xmp(description, *keywords):

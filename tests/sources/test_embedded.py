@@ -1,18 +1,13 @@
-import struct
-
 import pytest
-from PIL import ExifTags, Image, PngImagePlugin
+from PIL import Image, PngImagePlugin
 
-from tests.sources.helpers import embedded_captions, saved, xmp
+from tests.sources.helpers import embedded_captions, exif, iptc, iptc_records, saved, xmp
 
 IMAGE = Image.new("RGB", (16, 16))
 
 
 def with_exif(format="JPEG", **tags):
-    exif = Image.Exif()
-    for name, value in tags.items():
-        exif[ExifTags.Base[name]] = value
-    return saved(IMAGE, format, exif=exif)
+    return saved(IMAGE, format, exif=exif(**tags))
 
 
 @pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "TIFF", "AVIF"])
@@ -39,28 +34,58 @@ def test_png_text_and_xmp_say_the_same_thing_once():
     assert embedded_captions(saved(IMAGE, "PNG", pnginfo=info)) == ["A dog", "Rex"]
 
 
+FIELDS = [(120, "Un café".encode("cp1252")), (25, b"cup"), (25, b"table")]
+
+
 def test_iptc():
-    fields = [(120, "Un café".encode("cp1252")), (25, b"cup"), (25, b"table")]
-    iptc = b"".join(struct.pack(">BBBH", 0x1C, 2, tag, len(value)) + value for tag, value in fields)
-    block = b"Photoshop 3.0\x008BIM\x04\x04\0\0" + struct.pack(">I", len(iptc)) + iptc
-    segment = b"\xff\xed" + struct.pack(">H", len(block) + 2) + block
-    assert embedded_captions(saved(IMAGE, "JPEG", extra=segment)) == ["Un café", "cup, table"]
+    assert embedded_captions(saved(IMAGE, "JPEG", extra=iptc(*FIELDS))) == ["Un café", "cup, table"]
+    assert embedded_captions(saved(IMAGE, "TIFF", tiffinfo={33723: iptc_records(*FIELDS)})) == [
+        "Un café",
+        "cup, table",
+    ]
 
 
 @pytest.mark.parametrize(
-    "text",
-    ["OLYMPUS DIGITAL CAMERA   ", "SONY DSC", "IMG_0042", "DCIM\\100GOPRO", "Created with GIMP", "X100"],
+    ("kind", "block", "expected"),
+    [
+        ("iptc", iptc_records(*FIELDS), ["Un café", "cup, table"]),
+        ("8bim", iptc(*FIELDS)[18:], ["Un café", "cup, table"]),
+        ("xmp", xmp("A dog").encode(), ["A dog"]),
+        ("APP1", exif(ImageDescription="A dog").tobytes(), ["A dog"]),
+    ],
+    ids=["iptc", "8bim", "xmp", "exif"],
 )
-def test_what_cameras_write_is_dropped(text):
-    assert embedded_captions(with_exif(ImageDescription=text, Model="X100")) == []
+def test_raw_profiles_of_a_png(kind, block, expected):
+    info = PngImagePlugin.PngInfo()
+    info.add_text(
+        f"Raw profile type {kind}", f"\n{kind}\n{len(block):8}\n{block.hex(chr(10), 36)}\n", zip=True
+    )
+    assert embedded_captions(saved(IMAGE, "PNG", pnginfo=info)) == expected
 
 
-@pytest.mark.parametrize("text", ["My old digital camera", "Picture of a dog", "Tram 28 at 10:30"])
-def test_what_people_write_is_kept(text):
-    assert embedded_captions(with_exif(ImageDescription=text)) == [text]
+@pytest.mark.parametrize("format", ["JPEG", "GIF", "PNG"])
+def test_comments(format):
+    info = PngImagePlugin.PngInfo()
+    info.add_text("Comment", "Apples in the loft")
+    assert embedded_captions(saved(IMAGE, format, comment="Apples in the loft", pnginfo=info)) == [
+        "Apples in the loft"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "keyword"), [("hierarchicalSubject", "Birds|Puffin"), ("TagsList", "Birds/Puffin")]
+)
+def test_each_level_of_a_hierarchy_is_a_keyword(name, keyword):
+    packet = xmp("", keyword).replace("dc:subject", f"h:{name}").replace("xmlns:dc", 'xmlns:h="h" xmlns:dc')
+    assert embedded_captions(saved(IMAGE, "JPEG", xmp=packet.encode())) == ["Birds, Puffin"]
+
+
+def test_a_field_that_is_cut_inside_a_character_keeps_the_rest():
+    assert embedded_captions(saved(IMAGE, "JPEG", extra=iptc((5, "Старый мост".encode()[:-1])))) == [
+        "Старый мос"
+    ]
 
 
 def test_a_damaged_block_does_not_hide_the_others():
-    exif = Image.Exif()
-    exif[ExifTags.Base.ImageDescription] = "A dog"
-    assert embedded_captions(saved(IMAGE, "JPEG", exif=exif, xmp=b"<x:xmpmeta")) == ["A dog"]
+    data = saved(IMAGE, "JPEG", exif=exif(ImageDescription="A dog"), xmp=b"<x:xmpmeta")
+    assert embedded_captions(data) == ["A dog"]

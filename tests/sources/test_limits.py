@@ -87,6 +87,33 @@ def test_too_long_a_table_is_refused_before_it_is_parsed(tmp_path, name, head, p
     (tmp_path / name).unlink()
 
 
+def test_one_huge_cell_costs_little_more_than_its_own_size(tmp_path):
+    make(
+        tmp_path, "b.jpg", files={"a.csv": "image,caption\na.jpg," + "word " * 4_000_000 + "\nb.jpg,A dog\n"}
+    )
+    tracemalloc.start()
+    try:
+        found = survey([tmp_path])
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 4 * 20_000_000
+    assert captions(found, tmp_path) == {"b.jpg": ["A dog"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.xmp", "<a>" * (2 * limits.MAX_XMP_ELEMENTS + 1), "100,000 elements"),
+        ("a.json", "[" * 50_000, "nested too deeply"),
+    ],
+    ids=["xmp", "json"],
+)
+def test_too_intricate_a_sidecar_is_refused(tmp_path, name, content, cause):
+    make(tmp_path, "a.jpg", files={name: content})
+    assert cause in read_sidecars(survey([tmp_path]).pictures[0])[1][0].reason
+
+
 def test_too_wide_a_table_is_refused(tmp_path):
     make(tmp_path, files={"a.csv": "image,caption" + ",more" * limits.MAX_TABLE_COLUMNS + "\na.jpg,A dog\n"})
     with pytest.raises(InputError, match="limit of 1,000 columns"):

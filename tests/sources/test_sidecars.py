@@ -24,6 +24,24 @@ def takeout(title, description):
         ("dog.jpg.supplemental-metadata.json", takeout("dog.jpg", "A dog"), ["A dog"]),
         ("dog.jpg.supplem.json", takeout("dog.jpg", "A dog"), ["A dog"]),
         ("dog.jpg.json", takeout("dog.jpg", ""), []),
+        (
+            "dog.json",
+            '[{"SourceFile": "dog.jpg", "XMP": {"Title": "A dog", "Subject": ["pet"]}}]',
+            ["A dog", "pet"],
+        ),
+        (
+            "dog.json",
+            '{"node": {"edge_media_to_caption": {"edges": [{"node": {"text": "A dog"}}]}}}',
+            ["A dog"],
+        ),
+        ("dog.json", '{"alt": "A dog", "owner": {"title": "Dr"}, "comments": [{"text": "Nice"}]}', ["A dog"]),
+        ("dog.json", '{"prompt": "A dog", "negative_prompt": "A cat", "seed": 3}', ["A dog"]),
+        (
+            "dog.json",
+            '{"selite": "Koira juoksee märällä rannalla", "koko": "iso"}',
+            ["Koira juoksee märällä rannalla"],
+        ),
+        ("dog.json", '{"imagePath": "dog.jpg", "shapes": [{"label": "a", "points": [[1, 2]]}]}', []),
         ("dog.txt", "0 0.5 0.5 0.25 0.25\n", []),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
@@ -37,8 +55,13 @@ def test_a_sidecar_gives_captions_and_is_no_item(tmp_path, name, content, expect
 
 def test_takeout_duplicates_and_edits_get_the_right_description(tmp_path):
     files = {"a.jpg.json": takeout("a.jpg", "First"), "a.jpg(1).json": takeout("a.jpg", "Second")}
-    make(tmp_path, "a.jpg", "a-edited.jpg", "a(1).jpg", "a(2).jpg", files=files)
-    assert captions_in(tmp_path) == {"a.jpg": ["First"], "a-edited.jpg": ["First"], "a(1).jpg": ["Second"]}
+    make(tmp_path, "a.jpg", "a-edited.jpg", "a-ha editado(1).jpg", "a(1).jpg", "a(2).jpg", files=files)
+    assert captions_in(tmp_path) == {
+        "a.jpg": ["First"],
+        "a-edited.jpg": ["First"],
+        "a(1).jpg": ["Second"],
+        "a-ha editado(1).jpg": ["Second"],
+    }
 
 
 def test_takeout_names_cut_alike_are_told_apart_by_title(tmp_path):

@@ -84,7 +84,7 @@ def _lines(text: str) -> list[str]:
     lines = [line for line in map(clean_caption, without_machinery(text).split("\n")) if line]
     captions = [line for line in lines if not is_annotation(line)]
     # What stands among rows of boxes is their header.
-    return captions if 2 * len(captions) >= len(lines) else []
+    return captions if 2 * len(captions) > len(lines) else []
 
 
 def _keywords(keywords: list[str]) -> list[str]:

@@ -9,7 +9,7 @@ from spcmfh_app.sources.text.machine import is_technical
 _MAKERS = word_set(
     "acd adobe agfa benq casio coolpix digimax dji exif finepix fujifilm gd gimp gopro hp ijg imagemagick "
     "graphicsmagick intel jfif kenox kodak konica lavc lavf leica lightroom lumia lumix minolta nikon "
-    "olympus oneplus oplus panasonic pentax photoscape photoshop picasa picsart ricoh samsung sanyo "
+    "olympus oneplus oplus panasonic pentax photoscape photoshop picasa picsart recompress ricoh samsung sanyo "
     "snapseed sony vluu vsco applemark jpegmini ezgif paintshop irfanview"
 )
 _EQUIPMENT = word_set("camera cam digital dsc csc dcim jpeg jpg hdr raw")
@@ -29,7 +29,7 @@ _PLACEHOLDER = re.compile(
 )
 # Phones note their shooting mode in a few letters.
 _MODE = re.compile(
-    r"(oz|sm|[mqr])?(nor|hdr|edf|sdr|cof|dav|mde|dig|bt[a-z]|vivi|burst|soft|HDR)+|[b-df-hj-np-tv-xz]{3,6}"
+    r"(oz|sm|[mqr])?(nor|hdr|edf|sdr|cof|dav|mde|dig|bt[a-z]|vivi|burst|soft|HDR)+|[a-z]+_[A-Z][a-z]+|[b-df-hj-np-tv-xz]{3,6}"
 )
 _WORD = re.compile(r"[^\W\d_]+")
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from spcmfh_app.jobs import Job
-from spcmfh_app.sources.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
+from spcmfh_app.sources.limits import MAX_CAPTION_CHARS, MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from spcmfh_app.sources.reading import UnreadableError
 
 # A JSON list stays in one cell, with ASCII's unit separator between its items.
@@ -50,6 +50,8 @@ def collect_rows(rows: Iterable[Row], path: str, job: Job) -> list[Row]:
         if count % 100 == 0:
             check_size(path, count, 0, cell_count)
             job.check()
+        if max(map(len, row[1]), default=0) > MAX_CAPTION_CHARS:  # keep just enough to show it is too long
+            row[1][:] = [cell[: MAX_CAPTION_CHARS + 1] for cell in row[1]]
         if any(map(str.strip, row[1])):
             kept.append(row)
     return kept

@@ -54,7 +54,7 @@ _WORD_BYTES = 6
 
 # From a byte beyond ASCII to the end of its cell or sentence. No page has these as a second byte.
 _PHRASE = re.compile(rb'[\x80-\xff][^\x00-\x1f,;"./]{0,300}')
-_LEAD_IN = re.compile(rb"[A-Za-z ]*$")
+_LEAD_IN = re.compile(rb"[A-Za-z ]*\Z")
 _SAMPLE_PHRASES = 300
 
 
@@ -73,7 +73,7 @@ def phrases(data: bytes) -> list[bytes]:
     found = []
     for match in islice(_PHRASE.finditer(data), _SAMPLE_PHRASES):
         lead_in = _LEAD_IN.search(data[max(0, match.start() - 30) : match.start()])
-        found.append((lead_in[0].strip(b"\n") if lead_in else b"") + match[0])
+        found.append((lead_in[0] if lead_in else b"") + match[0])
     return found
 
 

@@ -82,7 +82,9 @@ def decode_together(samples: Sequence[bytes]) -> list[Decoded]:
         if _is_utf8(sample):
             if joint.doubt or not is_sound or not is_double_byte(joint.page):
                 return Decoded(sample.decode(), "utf-8")
-        elif _is_partly_utf8(sample) or ((is_mixed or not is_sound) and _overrules(sample, joint)):
+        elif (not is_sound and _is_partly_utf8(sample)) or (
+            (is_mixed or not is_sound) and _overrules(sample, joint)
+        ):
             return _decode(sample, None)
         return Decoded(text, joint.page, joint.doubt)
 
@@ -96,10 +98,11 @@ def decode_as(data: bytes, encoding: str) -> str:
 
 def _overrules(sample: bytes, joint: Guess) -> bool:
     own = guess_code_page(tuple(phrases(sample)))
-    if len(sample) - len(sample.decode("ascii", "ignore")) >= _OWN_EVIDENCE:
+    evidence = len(sample) - len(sample.decode("ascii", "ignore"))
+    if evidence >= _OWN_EVIDENCE:
         return bool(joint.doubt) or own.scores.get(joint.page, 0) < _OVERRULED
-    text = sample.decode(joint.page, "replace")
-    return bool(joint.doubt) or spelling_faults(text, joint.page) > max(1, len(text) // 2)
+    faults = spelling_faults(sample.decode(joint.page, "replace"), joint.page)
+    return joint.page not in own.scores and faults >= max(2, 0.6 * evidence)
 
 
 def _spread(samples: list[bytes], most: int) -> list[bytes]:
@@ -121,7 +124,7 @@ def _is_plainly_utf8(data: bytes) -> bool:
     text = data[:400].decode("utf-8", "ignore")
     return (
         len(data) > 16
-        or max(text, default="a") > "\u07ff"
+        or (max(text, default="a") > "\u07ff" and not re.search("[\u0180-\u07ff]", text))
         or text.isascii()
         or re.search("[A-Za-z]", text) is not None
         or _ONE_ALPHABET.fullmatch(text) is not None

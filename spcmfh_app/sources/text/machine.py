@@ -20,7 +20,7 @@ _SETTING = re.compile(r"([A-Za-z][\w.-]*) ?([=:]) ?(\([^()]*\)|[^\s;,|]*)")
 _CODE_NAME = re.compile(r"[a-z][A-Z]|\w_\w")
 _FIGURE = re.compile(r"[-+(\[]*\d[\d\s.,:/x()\[\]-]*|0x[0-9a-f]+|true|false|null|on|off|auto", re.I)
 _DATA = re.compile(
-    r'\{\s*["}].*|<\?xml.*|<(\w+)\b.*</\1>|[0-9a-fA-F-]{24,}|(?=.*\d)[\w+/=]{32,}', re.S | re.A
+    r'\{\s*["}].*|<\?xml.*|<(\w\w+)\b.*</\1>|[0-9a-fA-F-]{24,}|(?=.*\d)[\w+/=]{32,}', re.S | re.A
 )
 _NUMBER = re.compile(r"-?\d[\d.]*(?:e[-+]?\d+)?")
 _INSTRUCTION = re.compile(
