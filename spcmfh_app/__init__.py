@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from spcmfh_app.api import open_collection
     from spcmfh_app.errors import SPCMFHError
     from spcmfh_app.hashing.aligned import AlignedHasher
     from spcmfh_app.hashing.auto import AutoSPCMFH
@@ -33,6 +34,7 @@ __all__ = [
     "SPCMFHError",
     "TunedSPCMFH",
     "load_model",
+    "open_collection",
     "save_model",
 ]
 
@@ -49,6 +51,7 @@ _MODULES = {
     "HammingIndex": "hashing.index",
     "SPCMFHError": "errors",
     "load_model": "library.model_file",
+    "open_collection": "api",
     "save_model": "library.model_file",
 }
 

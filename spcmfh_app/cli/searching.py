@@ -10,7 +10,7 @@ from spcmfh_app.library.collection import Collection
 from spcmfh_app.workflows.catch_up import catch_up_if_writable
 from spcmfh_app.workflows.folders import EmptyFolderError
 from spcmfh_app.workflows.language import compose
-from spcmfh_app.workflows.query import LITERAL, SIMILAR, Filter, Hit, Query
+from spcmfh_app.workflows.query import LITERAL, SIMILAR, Filter, Hit, Query, item_fields
 
 
 def run_search(arguments: Namespace, job: Job) -> None:
@@ -58,9 +58,6 @@ def _row(hit: Hit) -> tuple[str | None, ...]:
 def run_list(arguments: Namespace, job: Job) -> None:
     with Collection(arguments.collection) as collection:
         if arguments.json:
-            print_json(
-                {"path": item.path, "captions": item.captions, "offline": item.offline}
-                for item in collection.items
-            )
+            print_json(map(item_fields, collection.items))
         else:
             print_rows((item.path, *item.captions) for item in collection.items)

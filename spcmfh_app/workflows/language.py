@@ -70,10 +70,13 @@ def compose(
 
 
 def split_off_filters(typed: str) -> tuple[str, tuple[Filter, ...]]:
-    """The text without its filters, and those."""
+    """The text without its filters, and those. A plus stays where a filter ended an avoided phrase."""
     pieces = list(_pieces(typed))
+    whole = parse(typed)
     rest = " ".join(piece[0] for piece in pieces if not piece["kind"])
-    return rest, tuple(_filter(piece) for piece in pieces if piece["kind"])
+    if parse(rest).terms != whole.terms:
+        rest = " ".join("+" if piece["kind"] else piece[0] for piece in pieces)
+    return rest, whole.filters
 
 
 def date_range(value: str) -> tuple[date, date]:
@@ -116,7 +119,9 @@ def _steers(sign: str, word: str) -> bool:
 
 def _filter(piece: re.Match[str]) -> Filter:
     kind, value = piece["kind"].lower(), (piece["long_value"] or piece["value"] or "").strip()
-    if piece["value"] and value[0] in '"“„«':
+    if value in ('""', "“”"):
+        value = ""
+    if value and piece["value"] and value[0] in '"“„«':
         raise InputError(f"{kind}:{value} lacks its closing quote: write {_EXAMPLES[kind]}.")
     if not value or (kind == "is" and value.lower() not in STATES) or (kind == "camera" and not fold(value)):
         raise InputError(f"{kind}:{value} is not a filter: write {_EXAMPLES[kind]}.")

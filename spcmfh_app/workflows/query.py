@@ -81,3 +81,8 @@ class Hit:
             "offline": self.offline,
             "copies": 1 + len(self.copies),
         }
+
+
+def item_fields(item: Item) -> dict[str, Any]:
+    """What a listed item holds, in the command line's JSON and in Python."""
+    return {"path": item.path, "captions": item.captions, "offline": item.offline}
