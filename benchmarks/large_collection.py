@@ -11,7 +11,10 @@ _FLIPPED_BITS = 3  # of each 32, about, so that the copies of an item do not tie
 
 
 def enlarge(source: Collection, folder: Path, count: int, *, with_features: bool) -> None:
-    """Each copy has a thumbnail, one caption and codes. Only recoding needs features."""
+    """Each copy has a thumbnail, a caption, codes, a camera and a date of 2015 to 2024.
+
+    Only recoding needs features.
+    """
     source.database.run("PRAGMA wal_checkpoint(TRUNCATE)")
     with Collection(shutil.copytree(source.folder, folder)) as collection:
         database, rng = collection.database, np.random.default_rng(0)
@@ -27,8 +30,9 @@ def enlarge(source: Collection, folder: Path, count: int, *, with_features: bool
                 f"'/copy{shift}' || path, randomblob(16) FROM items WHERE id {own}",
                 f"thumbnails SELECT item_id + {shift}, jpeg FROM thumbnails WHERE item_id {own}",
                 f"captions SELECT {new_id}, item_id + {shift}, 0, text, 'user' FROM {captions}",
-                f"words (rowid, name, captions) "
-                f"SELECT item_id + {shift}, 'copy', lower(text) FROM {captions}",
+                f"name_words (rowid, words) SELECT rowid + {shift}, words FROM name_words WHERE rowid {own}",
+                f"caption_words (rowid, words) SELECT {new_id}, "
+                f"(SELECT words FROM caption_words WHERE rowid = captions.id) FROM {captions}",
                 f"caption_codes SELECT model_id, {new_id}, captions.item_id + {shift}, random() >> 8, code "
                 f"FROM caption_codes, {captions.replace('item_id', 'captions.item_id')} "
                 f"AND caption_id = id AND model_id = {model}",
@@ -48,3 +52,7 @@ def enlarge(source: Collection, folder: Path, count: int, *, with_features: bool
                     rng.integers(32, size=(len(codes), 8 * codes.shape[1])) < _FLIPPED_BITS, axis=1
                 )
                 collection.pictures.put_codes(model, range(shift + 1, shift + len(codes) + 1), codes ^ flips)
+        database.run(
+            "UPDATE items SET camera = 'Camera ' || (id % 7), pixels = digest, taken = "
+            "strftime('%Y-%m-%dT%H:%M:%S', '2015-01-01', (id * 104729 % 315360000) || ' seconds')"
+        )

@@ -111,10 +111,10 @@ def _pieces(typed: str) -> Iterator[re.Match[str]]:
 
 
 def _steers(sign: str, word: str) -> bool:
-    """A hyphen before a number is its sign, and one before punctuation is more of it."""
+    """A hyphen before a number shorter than a year is its sign, and one before punctuation is more of it."""
     if sign != "-":
         return bool(sign) and bool(fold(word))
-    return word[0] != "-" and bool(words := fold(word)) and not words[0][0].isdigit()
+    return word[0] != "-" and bool(words := fold(word)) and not (words[0].isdigit() and len(words[0]) < 4)
 
 
 def _filter(piece: re.Match[str]) -> Filter:
