@@ -14,39 +14,73 @@ from pathlib import Path
 
 from benchmarks.watch_window import Probe
 
+# No query comes twice in a row of timings, since a searcher remembers where its last phrases were.
 QUERIES = (
-    "a dog jumping into water",
-    "two girls on a swing",
-    "snow",
-    "a man climbing a rock",
-    "red car",
-    "crowd",
+    *(
+        "a dog jumping into water",
+        "two girls on a swing",
+        "snow",
+        "a man climbing a rock",
+        "red car",
+        "crowd",
+    ),
+    *(
+        "a boy riding a bike",
+        "people at the beach",
+        "dog",
+        "a woman in a blue shirt",
+        "black cat",
+        "football",
+    ),
+)
+FILTERED = (
+    *("dog date:2019", '"snow" date:2016-06..2020', "man -date:2022", "red car is:captioned"),
+    *(
+        'crowd camera:"camera 3"',
+        "beach folder:copy6000",
+        'jumping "water" date:2018..',
+        "girl -folder:copy12000",
+    ),
+    *(
+        "two girls on a swing date:2021",
+        "football -camera:5",
+        'woman -"hat" date:..2019',
+        "grass -dog date:2020",
+    ),
 )
 
 
 def large(folder: str) -> None:
     probe = Probe()
     window = probe.window
+    window.session.settings.setValue("keep_current", False)  # the copies have no files
     opening = probe.time(lambda: window.session.open(folder), lambda: window.session.counts)
     probe.settle()
     print(f"| Open, until the items are counted | {opening:.0f} | {probe.take_stall():.0f} |")
     search = window.view("search")
-    for target in ("Pictures", "Both"):
+    medians = []
+    for name, target, queries in (
+        ("Typed query to painted results, pictures", "Pictures", QUERIES),
+        ("The same with a filter and a literal word", "Pictures", FILTERED),
+        ("Typed query to painted results, both", "Both", QUERIES),
+    ):
         search.targets[target].click()
         probe.type_and_paint(search.field, "warm")
         probe.take_stall()
-        times = sorted(probe.type_and_paint(search.field, words) for words in QUERIES * 3)
-        spread = f"{times[len(times) // 2]:.0f} (worst {times[-1]:.0f})"
-        print(f"| Typed query to painted results, {target.lower()} | {spread} | {probe.take_stall():.0f} |")
+        times = sorted(probe.type_and_paint(search.field, words) for words in queries * 3)
+        medians.append(times[len(times) // 2])
+        print(f"| {name} | {medians[-1]:.0f} (worst {times[-1]:.0f}) | {probe.take_stall():.0f} |")
     listing = probe.time(lambda: window.show_page("collection"), lambda: window.session.is_idle)
     print(f"| List every item | {listing:.0f} | {probe.take_stall():.0f} |")
     view = window.view("collection")
     bar = view.table.verticalScrollBar()
     jumps = sorted(probe.time(lambda n=n: bar.setValue(bar.maximum() * n // 50)) for n in range(1, 51))
     print(f"| Scroll to a far page | {jumps[25]:.0f} (worst {jumps[-1]:.0f}) | {probe.take_stall():.0f} |")
+    probe.type_and_paint(view.filter, "warm")
     times = sorted(probe.type_and_paint(view.filter, words) for words in QUERIES)
     print(f"| Filter | {times[len(times) // 2]:.0f} (worst {times[-1]:.0f}) | {probe.take_stall():.0f} |")
-    print(f"\nPeak memory: {probe.peak_gigabytes():.2f} GB.\n")
+    print(f"\nA filter and a literal word take {medians[1] / medians[0]:.2f}× a plain query.")
+    print(f"Peak memory: {probe.peak_gigabytes():.2f} GB.\n")
     window.close()
 
 

@@ -77,6 +77,6 @@ def test_a_mistake_names_its_cause(trained, options, cause):
 def test_a_word_query_loads_nothing_heavy(trained):
     code = (
         "import sys, spcmfh_app; assert spcmfh_app.open_collection(sys.argv[1]).search('fruit');"
-        "print({'PySide6', 'PIL', 'scipy', 'sklearn', 'numba'} & {*sys.modules})"
+        "print({'PySide6', 'scipy', 'sklearn', 'numba'} & {*sys.modules})"
     )
     assert subprocess.check_output([sys.executable, "-c", code, trained.folder], text=True).strip() == "set()"

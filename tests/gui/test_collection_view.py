@@ -98,3 +98,15 @@ def test_the_samples_model_gives_a_collection_without_captions_text_search(start
     app.go("search")
     app.type("monkey face")
     assert app.hits()[0].item.name == "monkey-face.webp"
+
+
+def test_the_filter_takes_the_query_language(app, trained):
+    view = app.go("collection")
+    view.filter.setFocus()
+    app.type("folder:food -fruit")
+    listed = trained.items.get(view.table.items.ids).values()
+    assert listed and all(
+        item.folder_name == "food" and "fruit" not in item.captions[-1].split() for item in listed
+    )
+    app.type(" date:20")
+    assert "“20” is not a date" in app.text()

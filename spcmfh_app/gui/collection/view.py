@@ -7,19 +7,19 @@ import numpy as np
 from PySide6.QtGui import QAction, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
 
+from spcmfh_app.errors import InputError
 from spcmfh_app.gui import theme, widgets
 from spcmfh_app.gui.collection.caption_dialog import CaptionDialog
 from spcmfh_app.gui.collection.sources_dialog import SourcesDialog
 from spcmfh_app.gui.collection.table import ItemTable
 from spcmfh_app.gui.flows import adding, models, originals, tidying
 from spcmfh_app.gui.messages import Banner, EmptyState
+from spcmfh_app.gui.search.engine import Engine
 from spcmfh_app.gui.session import Session
-from spcmfh_app.gui.tasks import Lane
 from spcmfh_app.gui.widgets import Handler, action, button, column, counted, label, row, tool_button
 from spcmfh_app.library.items import Item
 from spcmfh_app.workflows.advice import NO_CAPTIONS
 from spcmfh_app.workflows.query import Term
-from spcmfh_app.workflows.search import Searcher
 
 _KINDS = (
     ("All items", "all"),
@@ -35,13 +35,15 @@ class CollectionView(QWidget):
         super().__init__()
         self._session = session
         self._asked = "", "all"  # the filter of the list that is shown
-        self._lane = Lane(self)
-        self._lane.failed.connect(session.report)
+        self._engine = Engine(session)
+        self._engine.lane.failed.connect(self._show_failure)
         self.table, self.empty, self.banner = ItemTable(session), EmptyState("collection"), Banner()
         self._stack = QStackedWidget()
         self._stack.addWidget(self.table)
         self._stack.addWidget(self.empty)
-        self.filter = QLineEdit(placeholderText="Filter by caption or file name", clearButtonEnabled=True)
+        self.filter = QLineEdit(
+            placeholderText="Filter by words, date:2019, folder:…", clearButtonEnabled=True
+        )
         self.filter.setAccessibleName("Filter")
         self.filter.setAcceptDrops(False)
         self.kind, self.count = widgets.combo("Kind of item", _KINDS), label(role="muted")
@@ -113,7 +115,6 @@ class CollectionView(QWidget):
         self._list()
 
     def _reset(self) -> None:
-        self._lane.forget()
         self.table.items.show(np.empty(0, np.int64))
         self._clear_filter()
 
@@ -125,8 +126,7 @@ class CollectionView(QWidget):
         if not (self._session.collection and self.isVisible()):
             return
         asked = self.filter.text(), self.kind.currentData()
-        read = self._session.on_collection(lambda collection, _: Searcher(collection).matching_items(*asked))
-        self._lane.submit("ids", read, lambda ids: self._show(ids, asked))
+        self._engine.matching_items(*asked, lambda ids: self._show(ids, asked))
         self._advise()
 
     def _show(self, ids: np.ndarray, asked: tuple[str, str]) -> None:
@@ -142,7 +142,7 @@ class CollectionView(QWidget):
         if asked != ("", "all"):
             self.empty.say(
                 "No item matches",
-                "The filter looks at captions and file names.",
+                "The filter looks at captions, file names and folder names.",
                 [("Show all", self._clear_filter)],
             )
         else:
@@ -153,6 +153,13 @@ class CollectionView(QWidget):
                 [("Add a folder…", lambda: adding.choose_folder(self._session))],
             )
         self._enable()
+
+    def _show_failure(self, error: Exception) -> None:
+        if isinstance(error, InputError):
+            self._show(np.empty(0, np.int64), self._asked)
+            self.empty.say("Cannot filter", str(error), [("Show all", self._clear_filter)])
+        else:
+            self._session.report(error)
 
     def _advise(self) -> None:
         session, counts = self._session, self._session.counts
