@@ -1,5 +1,6 @@
 import json
 import shutil
+import sys
 
 import numpy as np
 import pytest
@@ -60,6 +61,16 @@ def test_a_text_of_unknown_tokens_alone_is_recognised(tmp_path):
     change(write_tiny(tmp_path) / "tokenizer_config.json", unk_token="<unk>")
     texts = open_folder(tmp_path, Job()).texts
     assert [texts.knows_any_word(text) for text in ("red 🐕", "🐕", "")] == [True, False, False]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="links need privileges")
+def test_a_snapshot_of_links_with_any_name_is_read(tmp_path):
+    name = open_tiny(tmp_path / "plain", external=True).picture
+    snapshot = shutil.copytree(tmp_path / "plain", tmp_path / "snapshots" / "modèle 犬 #1")
+    (tmp_path / "blobs").mkdir()
+    for number, file in enumerate([path for path in snapshot.rglob("*") if path.is_file()]):
+        file.symlink_to(file.rename(tmp_path / "blobs" / str(number)))
+    assert open_folder(snapshot, Job()).record.name == name
 
 
 def test_the_most_exact_variant_is_used(tmp_path):
@@ -205,6 +216,7 @@ def swap_towers(folder):
         (lambda folder: write_tiny(folder, gain=0.0), "only zeros"),
         (lambda folder: change(folder / "preprocessor_config.json", size={"edge": 3}), "cannot follow"),
         (lambda folder: change(folder / "preprocessor_config.json", image_std=[1, 2]), "cannot follow"),
+        (lambda folder: change(folder / "preprocessor_config.json", image_mean=[None] * 3), "cannot follow"),
         (swap_towers, "does not take whole pictures"),
         (replaced("onnx/text_model.onnx", lambda data: data[:-40]), "text_model.onnx is damaged"),
         (replaced("onnx/text_model.onnx", lambda data: b""), "text_model.onnx is damaged"),

@@ -66,8 +66,9 @@ class Pixels:
                 raise ValueError("size")
             self._mean = np.broadcast_to(np.array(self.recipe.mean, np.float32), 3)
             self._deviation = np.broadcast_to(np.array(self.recipe.deviation, np.float32), 3)
-            if not self._deviation.all():
-                raise ValueError("deviation")
+            numbers = [*self._mean, *self._deviation, self.recipe.scale]
+            if not (np.isfinite(numbers).all() and self._deviation.all()):
+                raise ValueError("scaling")
             self.of(Image.new("RGB", (3, 2)))
         except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
             raise Unusable(f"{layout.preprocessing} has settings that SPCMFH cannot follow") from error

@@ -19,7 +19,8 @@ _MASK, _TYPES, _POSITIONS = "attention_mask", "token_type_ids", "position_ids"
 
 class Tokens:
     def __init__(self, folder: Path, layout: Layout, tower: Tower) -> None:
-        others = (_MASK, _TYPES, _POSITIONS)
+        self._mask = next((port.name for port in tower.inputs if "mask" in port.name.lower()), _MASK)
+        others = (self._mask, _TYPES, _POSITIONS)
         ids = [port for port in tower.inputs if len(port.shape) == 2 and port.name not in others]
         if not ids:
             raise Unusable(f"{tower.graph} does not take tokens")
@@ -33,11 +34,11 @@ class Tokens:
         model = layout.read_settings(folder, "config.json")
         own = layout.read_settings(folder, "special_tokens_map.json")
         own |= layout.read_settings(folder, "tokenizer_config.json")
-        text = model.get("text_cfg") or model.get("text_config") or {}
+        text = model.get("model_cfg", model).get("text_cfg") or model.get("text_config") or {}
         kinds = [model.get("model_type"), own.get("processor_class"), own.get("tokenizer_class")]
         kinds.append(read_json(folder, layout.preprocessing).get("image_processor_type"))
         is_siglip, is_clip = (family in str(kinds).lower() for family in ("siglip", "clip"))
-        has_mask = any(port.name == _MASK for port in tower.inputs)
+        has_mask = any(port.name == self._mask for port in tower.inputs)
         stored = _stored_rules(folder / layout.tokenizer)
         strategy = stored["padding"].get("strategy")
         stored_length = strategy.get("Fixed") if isinstance(strategy, dict) else None
@@ -92,7 +93,12 @@ class Tokens:
         sides = (spare, 0) if self._pads_left else (0, spare)
         padded = np.pad(np.array(ids, np.int64), sides, constant_values=self._pad)
         mask = np.pad(np.ones(len(ids), np.int64), sides, constant_values=not (self._masks_padding and ids))
-        return {self._input.name: padded, _MASK: mask, _TYPES: 0 * mask, _POSITIONS: np.arange(len(mask))}
+        return {
+            self._input.name: padded,
+            self._mask: mask,
+            _TYPES: 0 * mask,
+            _POSITIONS: np.arange(len(mask)),
+        }
 
     def _clean(self, text: str) -> str:
         text = text[: self.length * _CHARACTERS_PER_TOKEN].encode(errors="replace").decode()

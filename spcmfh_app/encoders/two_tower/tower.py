@@ -49,7 +49,7 @@ class Tower:
             raise Unusable(f"{graph} is damaged, or needs a newer ONNX Runtime") from error
         outputs = self._session.get_outputs()
         named = [name for name in _VECTORS[kind] if any(port.name == name for port in outputs)]
-        flat = [port.name for port in outputs if len(port.shape) in (0, 2)]
+        flat = [port.name for port in outputs if len(port.shape) in (0, 2) or len(outputs) == 1]
         if not named and len(flat) != 1:
             raise Unusable(f"{graph} has no output that is one vector per {kind}")
         self.output: str = (named or flat)[0]

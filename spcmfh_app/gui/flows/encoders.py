@@ -12,6 +12,10 @@ from spcmfh_app.workflows import encoders
 
 
 def offer_switch(session: Session) -> None:
+    if session.model and not session.model.is_automatic:
+        sentence = "This collection has a model of its own. To change its encoders, train again with others."
+        session.tell(sentence, [("Train", lambda: session.show("train"))])
+        return
     dialog, row = dialogs.Dialog(session.window, "Search without captions"), EncoderRow()
     row.propose(encoders.default_choice() or next(iter(TWO_TOWER_MODELS)))
     pictures = counted(session.counts.pictures if session.counts else 0, "picture")
