@@ -33,7 +33,7 @@ class Graph:
 
 def squared_lengths(rows: np.ndarray, heads: np.ndarray, tails: np.ndarray, job: Job) -> np.ndarray:
     """|rows[head] - rows[tail]|² for each edge."""
-    lengths = np.empty(len(heads))
+    lengths, rows = np.empty(len(heads)), np.ascontiguousarray(rows)  # or each `take` would copy them
     step = max(1, _GATHERED_ENTRIES // rows.shape[1])
     for start in range(0, len(heads), step):
         job.check()

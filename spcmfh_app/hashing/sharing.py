@@ -6,6 +6,7 @@ Outside `sharing()` nothing is kept, and every estimator takes its plain route.
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import Lock
 from typing import Any, TypeVar
 
 import numpy as np
@@ -35,9 +36,17 @@ def shared(
     if not scopes:
         return compute()
     results, name = scopes[0 if widely else -1], (*map(id, arrays), key)
-    if name not in results:
-        results[name] = arrays, compute()  # holding the arrays keeps their ids from being used again
-    return results[name][1]
+    # Holding the arrays keeps their ids from being used again.
+    _, lock, found = results.setdefault(name, (arrays, Lock(), []))
+    with lock:  # a method on another thread waits for the result
+        if not found:
+            found.append(compute())
+    return found[0]
+
+
+def are_wide(n_items: int, views: Sequence[Any]) -> bool:
+    """`works_by_items` for all views at once, where each saves its share of two large products."""
+    return works_by_items(n_items, sum(view.shape[1] for view in views) // 2)
 
 
 def works_by_items(n_items: int, n_features: int) -> bool:

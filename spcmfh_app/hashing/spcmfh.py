@@ -16,7 +16,7 @@ from spcmfh_app.hashing.kernel import fit_rbf
 from spcmfh_app.hashing.neighbors import nearest_neighbors
 from spcmfh_app.hashing.objective import Problem, View
 from spcmfh_app.hashing.repulsion import AllPairs
-from spcmfh_app.hashing.sharing import shared, works_by_items
+from spcmfh_app.hashing.sharing import are_wide, shared
 from spcmfh_app.hashing.updates import FACTORISING, TrainingStep
 from spcmfh_app.hashing.validation import check_choice, check_count, check_number, check_seed, one_per_view
 from spcmfh_app.jobs import Job
@@ -129,9 +129,7 @@ class SPCMFH(Hasher):
         )
         job.progress("Preparing the features")
         history: list[float] = []
-        is_wide = self.view_weights is None and works_by_items(
-            len(views[0]), sum(v.shape[1] for v in views) // 2
-        )
+        is_wide = self.view_weights is None and are_wide(len(views[0]), views)
         if is_wide and (space := ItemSpace.of(views, unit_length, ridge, job)):
             problem = shared(
                 views,

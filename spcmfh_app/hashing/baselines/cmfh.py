@@ -6,7 +6,7 @@ from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.baselines.linear import PrincipalView, check_positive
 from spcmfh_app.hashing.functions import HashFunction
 from spcmfh_app.hashing.item_space import ItemSpace, regress
-from spcmfh_app.hashing.sharing import works_by_items
+from spcmfh_app.hashing.sharing import are_wide
 from spcmfh_app.jobs import Job
 
 
@@ -38,7 +38,7 @@ class CMFH(Hasher):
         check_positive(mu=self.mu, gamma=self.gamma, max_iter=self.max_iter)
         latent = np.random.default_rng(self.random_state).random((len(views[0]), self.n_bits))
         ridge = self.gamma / self.mu
-        is_wide = works_by_items(len(latent), sum(view.shape[1] for view in views) // 2)
+        is_wide = are_wide(len(latent), views)
         if is_wide and (space := ItemSpace.of(views, self.unit_length, ridge, job)):
             return self._fit_by_items(views, space, latent, job)
         modalities = [PrincipalView.of(view, self.unit_length) for view in views]

@@ -1,22 +1,24 @@
 """Train each method at each code length, run after run, and gather the scores."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from spcmfh_app.hashing.base import Hasher
 from spcmfh_app.hashing.metrics import RetrievalScores
-from spcmfh_app.hashing.sharing import sharing
+from spcmfh_app.hashing.sharing import are_wide, sharing
 from spcmfh_app.jobs import Job
-from spcmfh_app.sources.features import Dataset
+from spcmfh_app.sources.features import Dataset, Split
 from spcmfh_app.workflows.evaluate.folds import database_rows, draw_split
 from spcmfh_app.workflows.evaluate.methods import METHODS
 from spcmfh_app.workflows.evaluate.protocol import describe_protocol
 from spcmfh_app.workflows.evaluate.report import CURVE_RANKS, Report, Result
 from spcmfh_app.workflows.evaluate.scoring import Scorer, Task, tasks_of
 from spcmfh_app.workflows.evaluate.settings import Settings
+from spcmfh_app.workflows.evaluate.side_by_side import side_by_side
 from spcmfh_app.workflows.evaluate.training import Trainer
 from spcmfh_app.workflows.evaluate.warnings import data_warnings, score_warnings
 
@@ -42,29 +44,33 @@ def evaluate_databases(
     names, about_data = dataset.view_names, data_warnings(dataset)
     scores: list[dict[tuple[str, int, str], list[RetrievalScores]]] = [defaultdict(list) for _ in kinds]
     tuned: dict[str, list[dict[str, object]]] = defaultdict(list)
-    done, total = 0, settings.runs * len(settings.methods) * len(settings.bits)
+    finished: list[int] = []  # an entry for each model
+
+    def report_progress() -> None:
+        job.progress(STAGE, len(finished), settings.runs * len(settings.methods) * len(settings.bits))
+
+    def count(n_bits: int) -> None:
+        finished.append(n_bits)
+        report_progress()
 
     for run in range(settings.runs):
         rng = np.random.default_rng([settings.seed, run])
         seed = int(rng.integers(2**31))
         split = draw_split(dataset, scorer.items, settings, rng)
-        searched = [database_rows(split, scorer.items, kind) for kind in kinds]
-        job.progress(STAGE, done, total)
+        one_run = _Run(scorer, settings, kinds, split, seed)
+        report_progress()
         with sharing():
-            for method in settings.methods:
-                trainer = Trainer(METHODS[method], scorer, settings, seed, job.quiet())
-                with sharing():  # what only trials need is freed before the final training
-                    tuned[method].append(trainer.tune(split.train))
-                with sharing():
-                    for n_bits in settings.bits:
-                        hasher = trainer.fit(split.train, n_bits, tuned[method][-1])
-                        for kind, database, gathered in zip(kinds, searched, scores, strict=True):
-                            for task, score in _score(
-                                scorer, hasher, split.query, database, kind, seed
-                            ).items():
-                                gathered[method, n_bits, _title(names, task)].append(score)
-                        done += 1
-                        job.progress(STAGE, done, total)
+            if are_wide(len(split.train), dataset.views):
+                tasks = [partial(one_run.outcome, name, finished.append) for name in settings.methods]
+                outcomes = side_by_side(tasks, report_progress)
+            else:
+                outcomes = [one_run.outcome(name, count, job.quiet()) for name in settings.methods]
+        for method, (choice, by_bits) in zip(settings.methods, outcomes, strict=True):
+            tuned[method].append(choice)
+            for n_bits, by_kind in by_bits.items():
+                for gathered, by_task in zip(scores, by_kind, strict=True):
+                    for task, score in by_task.items():
+                        gathered[method, n_bits, _title(names, task)].append(score)
 
         reports = []
         for kind, gathered in zip(kinds, scores, strict=True):
@@ -81,19 +87,41 @@ def evaluate_databases(
     return reports
 
 
-def _score(
-    scorer: Scorer, hasher: Hasher, query: np.ndarray, database: np.ndarray, settings: Settings, seed: int
-) -> dict[Task, RetrievalScores]:
-    return scorer.score(
-        hasher,
-        query,
-        database,
-        by_item=settings.by_item,
-        seed=seed,
-        joint=settings.joint,
-        map_at=settings.map_at,
-        recall_at=(*settings.recall_at, *CURVE_RANKS),
-    )
+class _Run:
+    """One split and one seed, for all methods."""
+
+    def __init__(
+        self, scorer: Scorer, settings: Settings, kinds: Sequence[Settings], split: Split, seed: int
+    ) -> None:
+        self._scorer, self._settings, self._split, self._seed = scorer, settings, split, seed
+        self._databases = [(kind, database_rows(split, scorer.items, kind)) for kind in kinds]
+
+    def outcome(
+        self, method: str, on_model: Callable[[int], None], job: Job
+    ) -> tuple[dict[str, object], dict[int, list[dict[Task, RetrievalScores]]]]:
+        """The tuned values, and the scores by code length, kind of database and task."""
+        trainer = Trainer(METHODS[method], self._scorer, self._settings, self._seed, job)
+        with sharing():  # what only trials need is freed before the final training
+            choice = trainer.tune(self._split.train)
+        scores = {}
+        with sharing():
+            for n_bits in self._settings.bits:
+                hasher = trainer.fit(self._split.train, n_bits, choice)
+                scores[n_bits] = [self._score(hasher, *database) for database in self._databases]
+                on_model(n_bits)
+        return choice, scores
+
+    def _score(self, hasher: Hasher, kind: Settings, database: np.ndarray) -> dict[Task, RetrievalScores]:
+        return self._scorer.score(
+            hasher,
+            self._split.query,
+            database,
+            by_item=kind.by_item,
+            seed=self._seed,
+            joint=kind.joint,
+            map_at=kind.map_at,
+            recall_at=(*kind.recall_at, *CURVE_RANKS),
+        )
 
 
 def _title(view_names: Sequence[str], task: Task) -> str:

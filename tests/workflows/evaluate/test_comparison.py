@@ -3,8 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import sparse
+from threadpoolctl import threadpool_limits
 
+from benchmarks.synthetic import word_counts
 from spcmfh_app.errors import Cancelled, InputError
+from spcmfh_app.hashing import sharing
 from spcmfh_app.hashing.held_back import hold_back
 from spcmfh_app.jobs import Job
 from spcmfh_app.sources.features import Dataset, Split, open_feature_files
@@ -143,6 +146,30 @@ def test_tuned_and_cca_itq_read_the_labels_of_the_same_held_back_quarter(method)
         )
 
     assert choice(rows[:0]) == choice(kept) != choice(held_back)
+
+
+@pytest.fixture
+def wide(monkeypatch):
+    """Data on which methods train side by side."""
+    monkeypatch.setattr(sharing, "_FEWEST_ITEMS", 10)
+    views, classes = word_counts(80, (150, 170))
+    with threadpool_limits(2):
+        yield Dataset(views, ["a", "b"], classes)
+
+
+def test_methods_side_by_side_score_as_they_do_alone(wide):
+    together = evaluate(wide, replace(QUICK, methods=["paper", "cmfh", "cca-itq"]))
+    for method in together.settings.methods:
+        assert maps(evaluate(wide, replace(QUICK, methods=[method]))).items() <= maps(together).items()
+
+
+def test_a_failure_or_a_stop_ends_every_method_side_by_side(wide):
+    endless = replace(QUICK, methods=["cmfh", "paper"], parameters={"cmfh.max_iter": 10**9})
+    with pytest.raises(InputError, match="alpha must be"):
+        evaluate(wide, replace(endless, parameters={**endless.parameters, "alpha": -1}))
+    job = Job(on_progress=lambda progress: progress.done and job.cancel())
+    with pytest.raises(Cancelled):
+        evaluate(wide, endless, job)
 
 
 def test_each_finished_run_is_published_and_stopping_ends_the_rest():
