@@ -1,4 +1,4 @@
-"""Adding and rescanning, beside the bare encoder: python -m benchmarks.adding DATA WORK"""
+"""Adding, beside the bare encoder: python -m benchmarks.adding DATA WORK"""
 
 import os
 import shutil
@@ -17,8 +17,7 @@ from spcmfh_app.encoders import dinov2, pretrained, registry, runtime
 from spcmfh_app.encoders.base import map_on_all_cores
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
-from spcmfh_app.sources.survey import survey
-from spcmfh_app.workflows.mirror import AddOptions, add, plan_add, rescan
+from spcmfh_app.workflows.mirror import AddOptions, add, plan_add
 
 ROUNDS = 3
 PHOTOS = 150
@@ -89,38 +88,10 @@ def memory(folder: Path) -> None:
     )
 
 
-def rescanning(work: Path, count: int = 100_000) -> None:
-    """The files are empty and are entered as read, since a rescan of unchanged files opens none."""
-    with (
-        tempfile.TemporaryDirectory(dir=work) as scratch,
-        Collection(Path(scratch, "c"), create=True) as collection,
-    ):
-        root = Path(scratch, "photos")
-        for number in range(count):
-            (root / str(number // 500)).mkdir(parents=True, exist_ok=True)
-            (root / str(number // 500) / f"{number}.jpg").touch()
-        with collection.database.writing():
-            for number, file in enumerate(survey([root]).pictures):
-                key = collection.edits.insert(True, file.path, number.to_bytes(16))
-                collection.edits.update(
-                    key, size=file.size, mtime_ns=file.mtime_ns, sidecar_stamp=file.sidecar_stamp
-                )
-            collection.database.set("encoded_revision", collection.database.setting("revision"))
-        assert (
-            add(collection, plan_add(collection, [str(root)], AddOptions(), Job()), Job()).unchanged == count
-        )
-        ours = seconds(lambda: rescan(collection, Job()))
-        walking = seconds(
-            lambda: [os.stat(os.path.join(at, name)) for at, _, names in os.walk(root) for name in names]
-        )
-    print(f"Rescan of {count:,} unchanged files: {ours:.1f} s, {ours / walking:.1f}× os.walk with stat.")
-
-
 def main() -> None:
     arguments = parser_with_folders(__doc__).parse_args()
     rates(sorted((arguments.data / "test" / "images").iterdir()), arguments.work)
     memory(arguments.data / "test" / "images")
-    rescanning(arguments.work)
 
 
 if __name__ == "__main__":

@@ -43,7 +43,11 @@ def _place_unless_present(scratch: Path, path: Path) -> None:
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a table that spreadsheets open as UTF-8, and in which no text runs as a formula."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
+    # A path may hold bytes that are not valid Unicode.
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file,
+    ):
         writer = csv.writer(file)
         writer.writerow(header)
         writer.writerows([_as_text(cell) for cell in row] for row in rows)

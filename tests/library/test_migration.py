@@ -1,4 +1,5 @@
 import re
+import shutil
 import sqlite3
 import zipfile
 from contextlib import closing
@@ -6,9 +7,13 @@ from pathlib import Path
 
 import pytest
 
+from spcmfh_app.jobs import Job
 from spcmfh_app.library import migration
 from spcmfh_app.library.collection import Collection
+from spcmfh_app.workflows.mirror.relocation import relocate
 from tests.faults.test_crashes import kill_at
+from tests.support import SAMPLE
+from tests.workflows.mirror.helpers import count_encodings, rescan
 
 
 @pytest.fixture
@@ -41,3 +46,18 @@ def test_a_kill_during_migration_leaves_format_1_whole(old, cli):
     kill_at(migration._FROM_1_TO_2[-1].__name__, 1, "list", old)
     assert dump(old) == before
     assert len(cli("list", old, "--json").json()) == len(before[1]["items"]) - 1  # one is removed
+
+
+def test_the_first_rescan_fills_in_the_facts_and_encodes_nothing(old, tmp_path, monkeypatch):
+    with Collection(old) as collection:
+        before = {item.id: item.captions for item in collection.items}
+        for path in collection.records.picture_paths():
+            copy = tmp_path / "sample" / path.removeprefix("/sample/")
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(SAMPLE / "images" / path.removeprefix("/sample/"), copy)
+        encoded = count_encodings(monkeypatch)
+        relocate(collection, "/sample", str(tmp_path / "sample"), Job())
+        report = rescan(collection)
+        assert (report.has_news, report.offline, encoded) == (False, 1, [])  # a text file is not copied
+        assert {item.id: item.captions for item in collection.items} == before
+        assert all(item.width and item.height for item in collection.items if item.is_picture)

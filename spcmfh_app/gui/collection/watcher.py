@@ -40,7 +40,7 @@ class Watcher(QObject):
         self._timer.timeout.connect(self._start)
         session.window.installEventFilter(self)
         session.opened.connect(self._follow_collection)
-        session.task_changed.connect(self._schedule)
+        session.task_changed.connect(self._follow_task)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.WindowDeactivate:
@@ -54,6 +54,13 @@ class Watcher(QObject):
         self._is_due, self._is_stopped, self._not_before, self._told = True, False, 0.0, None
         self._schedule()
 
+    def _follow_task(self) -> None:
+        """What the user has stopped waits until the user starts a job again."""
+        if task := self._session.task:
+            self._is_stopped = False
+            task.stopped.connect(self._stop)
+        self._schedule()
+
     def _schedule(self) -> None:
         if self._is_due and self._session.collection:
             self._timer.start(int(1000 * max(self._not_before - time.monotonic(), 0)))
@@ -63,7 +70,6 @@ class Watcher(QObject):
         if session.task or session.background or not session.collection:
             return
         self._is_due = False
-        # What the user has stopped waits for the user.
         if self._is_stopped or not is_on(session) or mirror.was_interrupted(session.collection):
             return
         began, folder = time.monotonic(), session.collection.folder
@@ -92,7 +98,6 @@ class Watcher(QObject):
             session.background.abandon()
             task = session.start("Updating", mirror.rescan)
             task.succeeded.connect(self._tell)
-            task.stopped.connect(self._stop)
             task.failed.connect(self._stop)
 
     def _tell(self, report: mirror.AddReport) -> None:
@@ -100,6 +105,8 @@ class Watcher(QObject):
         if report.has_news or (report.lost_tables and report.lost_tables != self._told):
             adding.tell_report(self._session, report, quietly=True)
         self._told = report.lost_tables
+        if report.changed and not self._session.task:
+            self._session.task_changed.emit()  # views forget their thumbnails
 
     def _fail(self, error: Exception) -> None:
         self._stop()

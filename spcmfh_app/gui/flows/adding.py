@@ -97,9 +97,8 @@ def tell_report(session: Session, report: AddReport, *, quietly: bool = False) -
     if lost := report.lost_tables:
         gone = os.path.basename(shown(lost[0])) if len(lost) == 1 else counted(len(lost), "table")
         choices.insert(0, ("Drop them", lambda: tidying.remove_paths(session, lost)))
-        session.tell(
-            f"{report.sentence()} The captions from {gone}, now gone, are kept.", choices, warning=True
-        )
+        kept = f"The captions from {gone}, now gone, are kept."
+        session.tell(kept if quietly else f"{report.sentence()} {kept}", choices, warning=True)
     elif quietly:
         session.tell(f"Updated: {replace(report, unchanged=0, skipped=[], unmatched=[]).sentence()}")
     else:

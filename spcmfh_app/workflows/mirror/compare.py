@@ -105,7 +105,7 @@ class _Comparison:
         in_doubt = {path: stored.files[path] for path in (*contents, *found.unlisted) if path in stored.files}
         movable = {p: old for p, old in in_doubt.items() if found.unlisted.get(p) is not State.UNSCANNED}
         matched = identify(movable, {path: each for path, each in contents.items() if each}, found.barriers)
-        described = {*self._tables.said, *self._tables.labels, *found.folder_captions}
+        said, named = self._tables.said, {*self._tables.labels, *found.folder_captions}
         for path, file in found.files.items():
             old = matched.get(path) if path in contents else stored.files.get(path)
             if old is None:
@@ -116,7 +116,7 @@ class _Comparison:
                 self._meet(old, file)
             else:  # nearly every file of a rescan
                 self._report.unchanged += 1
-                if path in described or old.id in stored.claims:
+                if path in named or said.get(path) != stored.claims.get(old.id):
                     self._recaption(old, path)
         placed = {old.id for old in matched.values()}
         for old in in_doubt.values():

@@ -7,6 +7,8 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from spcmfh_app.errors import InputError
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.claims import NOT_TABLES, claims_from
@@ -14,6 +16,7 @@ from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.paths import flavour, shown
 from spcmfh_app.library.records import Record
 from spcmfh_app.sources.found import FoundPicture, Skipped
+from spcmfh_app.sources.pictures import PictureError, load_picture
 from spcmfh_app.workflows.catch_up import chunks
 from spcmfh_app.workflows.mirror.intake import Reader
 from spcmfh_app.workflows.mirror.lock import scanning
@@ -28,6 +31,8 @@ from spcmfh_app.workflows.mirror.options import (
     stored_sources,
     with_added,
 )
+
+_THUMBNAIL_ERROR = 4  # of 255: what compressing a thumbnail may do to it
 
 
 def missing_folder(collection: Collection) -> str | None:
@@ -65,7 +70,7 @@ def relocate(collection: Collection, old: str, new: str, job: Job) -> int:
                 target = moved(record.path)
                 if not target or target in targets or records.get(target, record) is not record:
                     continue
-                if _is_at(record, target, reader):
+                if _is_at(record, target, reader, collection):
                     targets[target] = record
                     found.append(record.id)
                 elif not any(map(os.path.lexists, (target, record.path))) and nearest(
@@ -115,7 +120,7 @@ def _mapping(old: str, new: str) -> Callable[[str], str | None]:
     return moved
 
 
-def _is_at(record: Record, path: str, reader: Reader) -> bool:
+def _is_at(record: Record, path: str, reader: Reader, collection: Collection) -> bool:
     """Cameras reuse names, and another picture must not get these captions."""
     try:
         size = os.path.getsize(path)
@@ -123,10 +128,23 @@ def _is_at(record: Record, path: str, reader: Reader) -> bool:
         return False
     if size == record.size or not record.is_picture:
         return True
+    if record.pixels is None:  # stored in format 1, and not scanned since
+        return _resembles(path, collection.items.thumbnail(record.id))
     content = reader.content(FoundPicture(path, size, 0))
     if isinstance(content, Skipped) or not content.metadata:
         return False
     return content.is_that_of(record) or bool(record.taken and content.metadata.facts.taken == record.taken)
+
+
+def _resembles(path: str, thumbnail: bytes | None) -> bool:
+    try:
+        first, second = (
+            np.asarray(load_picture(each).convert("L").resize((16, 16)), float)
+            for each in (path, thumbnail or b"")
+        )
+    except PictureError:
+        return False
+    return bool(np.abs(first - second).mean() < _THUMBNAIL_ERROR)
 
 
 def _moved_sources(sources: Sources, old: str, new: str, followed: Callable[[str], str]) -> Sources:

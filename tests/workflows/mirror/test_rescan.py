@@ -7,10 +7,12 @@ from pathlib import Path
 import pytest
 
 from spcmfh_app.errors import Cancelled
+from spcmfh_app.files import write_csv
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.workflows import mirror
 from spcmfh_app.workflows.mirror import lock, overview, removal
+from tests.sources.test_wrappings import dng
 from tests.support import add_to, search, stopping_at, write_table
 from tests.workflows.mirror.helpers import count_encodings, id_of, online, rescan, texts, write_picture
 
@@ -118,6 +120,23 @@ def test_an_unplugged_drive_keeps_everything(collection, folder, tmp_path, leave
     assert online(collection)["a.jpg"] == ["A heron in the reeds", "mine"]
 
 
+def test_a_folder_that_cannot_be_listed_keeps_everything(collection, folder, monkeypatch):
+    locked = write_picture(folder / "locked" / "d.jpg", 7).parent
+    write_table(locked / "captions.csv", [("d.jpg", "Snow on the pass"), ("", "A text of its own")])
+    add_to(collection, folder)
+    before, scandir = [(item.id, item.captions) for item in collection.items], os.scandir
+
+    def refusing(path):
+        if path == str(locked):
+            raise PermissionError(13, "Permission denied")
+        return scandir(path)
+
+    monkeypatch.setattr(os, "scandir", refusing)
+    report = rescan(collection)
+    assert (report.offline, report.lost_tables, removal.purge(collection, Job()).items) == (1, [], 0)
+    assert [(item.id, item.captions) for item in collection.items] == before
+
+
 def test_renumbered_and_tagged_pictures_keep_identity_and_features(collection, folder, monkeypatch):
     add_to(collection, folder)
     ids = [id_of(collection, folder / f"{name}.jpg") for name in "abc"]
@@ -138,6 +157,18 @@ def test_a_turned_picture_keeps_its_identity_but_is_encoded_again(collection, fo
     rescan(collection)
     item = collection.items.get([key])[key]
     assert (item.name, item.width, item.height, len(encoded)) == ("upright.jpg", 32, 48, 1)
+
+
+def test_a_raw_file_stays_one_item_when_its_jpeg_comes_and_goes(collection, folder):
+    (folder / "shot.dng").write_bytes(dng())
+    add_to(collection, folder)
+    key = id_of(collection, folder / "shot.dng")
+    jpeg = write_picture(folder / "shot.jpg", 7)
+    rescan(collection)
+    assert (id_of(collection, jpeg), collection.items.counts().pictures) == (key, 4)
+    jpeg.unlink()
+    assert rescan(collection).offline == 0
+    assert id_of(collection, folder / "shot.dng") == key
 
 
 def test_a_row_with_the_old_name_follows_a_renamed_picture_until_it_is_deleted(collection, folder):
@@ -236,6 +267,8 @@ def test_names_that_are_not_valid_unicode_are_added_found_and_removed(collection
     [hit] = search(collection, odd, top=1)
     assert (hit.item.path, hit.item.name) == (str(odd), "sap\ufffdn.jpg")
     assert not rescan(collection).has_news
+    write_csv(folder.parent / "paths.csv", ["path"], [[hit.item.path]])
+    assert "No\\udcebl" in (folder.parent / "paths.csv").read_text(encoding="utf-8")
     assert removal.remove(collection, [str(odd.parent)], Job()).items == 3
     rescan(collection)
     assert online(collection) == CAPTIONS

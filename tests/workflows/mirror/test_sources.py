@@ -97,8 +97,13 @@ def test_purging_a_path_leaves_other_removed_items_alone(collection, folder, cli
     assert collection.edits.undo_removal() == 1
 
 
-def test_relocating_finds_a_tagged_picture_but_not_another_of_the_same_name(collection, folder, tmp_path):
+@pytest.mark.parametrize("is_migrated", [False, True])
+def test_relocating_finds_a_tagged_picture_but_not_another_of_its_name(
+    collection, folder, tmp_path, is_migrated
+):
     add_to(collection, folder)
+    if is_migrated:
+        collection.database.run("UPDATE items SET pixels = NULL")
     key, new = id_of(collection, folder / "a.jpg"), folder.rename(tmp_path / "new")
     write_picture(new / "a.jpg", 0, "Tagged on the way")
     write_picture(new / "Été [1]" / "c.jpg", 9, "Another picture altogether")
