@@ -52,6 +52,17 @@ class Job:
         if self._on_message:
             self._on_message(sentence)
 
+    def overheard(self, listener: Callable[[object], None]) -> "Job":
+        """The same job, whose partial results reach `listener` too."""
+
+        def on_update(update: object) -> None:
+            listener(update)
+            self.publish(update)
+
+        twin = Job(self._on_progress, on_update, self._on_message)
+        twin._stop = self._stop
+        return twin
+
     def quiet(self, on_update: Callable[[object], None] | None = None) -> "Job":
         """A job for an inner step: it stops with this one, but reports only to `on_update`."""
         inner = Job(on_update=on_update)

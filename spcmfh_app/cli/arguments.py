@@ -82,7 +82,9 @@ def build_parser() -> argparse.ArgumentParser:
     _target_flag(export, "whose codes go into an .npy or .sql file")
     command("import", "use a model file").add_argument("file", metavar="FILE.spcmfh", type=Path)
     models = command("models", "list the collection's models, or switch to one")
-    models.add_argument("--use", metavar="NUMBER", type=_at_least(1), help="switch to this model")
+    models.add_argument(
+        "--use", metavar="NUMBER", type=_at_least(0), help="switch to this model; 0 is the automatic one"
+    )
     models.add_argument(
         "--encoder",
         metavar="MODEL",
@@ -154,7 +156,9 @@ def _exclude_flag(parser: argparse._ActionsContainer, summary: str) -> None:
 
 
 def _train_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--bits", metavar="N", type=int, default=256, help="code length (default: 256)")
+    parser.add_argument(
+        "--bits", metavar="N", type=int, help="code length (default: 256, or 1024 with a two-tower model)"
+    )
     parser.add_argument(
         "--preset",
         choices=("auto", "paper"),

@@ -34,12 +34,12 @@ def run_models(arguments: Namespace, job: Job) -> None:
     with Collection(arguments.collection) as collection:
         if arguments.encoder is not None:
             switch_encoder(collection, arguments.encoder, job)
-        if arguments.use:
+        if arguments.use is not None:
             models.switch_model(collection, arguments.use, job)
         in_use = collection.models.in_use()
         print_rows(
             (
-                f"{stored.id}{'*' if stored == in_use else ''}",
+                f"{stored.number}{'*' if stored == in_use else ''}",
                 advice.describe_model(stored),
                 *advice.describe_quality(stored)[:1],
             )

@@ -78,6 +78,10 @@ class TextEncoder(Encoder):
         """If not, the text's features say nothing about it."""
         return True
 
+    def reliability(self) -> np.ndarray | None:
+        """Per feature, a weight up to 1 for learning from few captions. None where all are alike."""
+        return None
+
     def state(self) -> dict[str, Any]:
         """What a model file must keep: JSON values and arrays."""
         return {}

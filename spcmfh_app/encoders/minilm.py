@@ -95,6 +95,10 @@ class MiniLM(Pretrained, TextEncoder):
     def _tokens(self, text: str) -> list[int]:
         return list(self._tokenizer.encode(text[:_MAX_CHARACTERS].encode(errors="replace").decode()).ids)
 
+    def reliability(self) -> np.ndarray:
+        """The last layer carries the meaning. The details in the other parts take many captions to learn."""
+        return np.repeat(np.array([1, 0.5, 0.5], np.float32), _WIDTH)
+
     def _encode(self, text: str) -> np.ndarray:
         """One text per run: int8 scales depend on all that is in a batch."""
         # Looked up in the file, so that a vocabulary of 250,000 words takes no memory.

@@ -14,6 +14,7 @@ DEFAULT_BITS = 1024
 SAMPLED_ROWS = 8000
 _WHITENING = 0.25  # 0.5 would be all the way, which also lifts the noise
 _AXES_PER_ROOT_BIT = 6
+_PASSES = 4  # with so many directions in use, more round no better
 _ROWS_FOR_HALF_A_SAY = 30
 
 
@@ -61,6 +62,7 @@ class Alignment:
                 unit_input=True,
                 unit_length=True,
                 feedback=self._feedback(np.vstack(placed[:view] + placed[view + 1 :])),
+                passes=_PASSES,
             )
             for view, mean in enumerate(self.means)
         ]
@@ -68,7 +70,7 @@ class Alignment:
     def _feedback(self, partners: np.ndarray) -> np.ndarray | None:
         if self.frame.shape[1] < FEWEST_BITS or not len(partners):
             return None
-        return self.frame.T @ fit_feedback(partners) @ self.frame
+        return self.frame.T @ fit_feedback(partners, _PASSES) @ self.frame
 
 
 def align(views: Sequence[np.ndarray], n_bits: int, rng: np.random.Generator, job: Job) -> list[HashFunction]:

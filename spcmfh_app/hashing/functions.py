@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from spcmfh_app.errors import InputError
-from spcmfh_app.hashing.rounding import with_feedback
+from spcmfh_app.hashing.rounding import PASSES, with_feedback
 
+# The feature of a taught tag in a text that is nothing else, and in a longer one. The second is so small
+# that it leaves the scaling of the other features alone. Both are part of the model format.
+TAG_ALONE, TAG_WITHIN = 8.0, 2.0**-10
 _CHUNK_ROWS = 1024
 
 
@@ -52,6 +55,7 @@ class HashFunction:
     feedback: np.ndarray | None = None  # (bits, bits): see `rounding`
     unit_input: bool = False
     scale: np.ndarray | None = None  # (d,): multiplies each feature after centring
+    passes: int = PASSES  # of the feedback
 
     @property
     def n_features(self) -> int:
@@ -89,13 +93,15 @@ class HashFunction:
         return np.concatenate([self._embed(rows) for rows in self._chunks(features)])
 
     def round(self, embeddings: np.ndarray) -> np.ndarray:
-        return pack_bits(with_feedback(embeddings, self.feedback))
+        return pack_bits(with_feedback(embeddings, self.feedback, self.passes))
 
     def _project(self, rows: np.ndarray) -> np.ndarray:
-        return with_feedback(self._embed(rows), self.feedback)
+        return with_feedback(self._embed(rows), self.feedback, self.passes)
 
     def _embed(self, rows: np.ndarray) -> np.ndarray:
-        prepared = self.prepare(rows)
+        return self.embed_prepared(self.prepare(rows))
+
+    def embed_prepared(self, prepared: np.ndarray) -> np.ndarray:
         projected = prepared @ self.weights + self.bias
         if self.hidden_weights is not None:
             projected += np.maximum(prepared @ self.hidden_weights + self.hidden_bias, 0) @ self.hidden_output

@@ -6,30 +6,41 @@ vary in only a few. Feeding the error in those few back moves it to where it cha
 
 import numpy as np
 
-# Part of the model format: a stored `feedback` matrix means this many passes.
+# Part of the model format: the sharpness of the last pass, and the usual number of passes.
 PASSES = 16
 FEWEST_BITS = 128  # shorter codes have no spare directions to move the error to
 _STEP = 0.3
+_LARGEST_STEP = 1.0
 _BITS_PER_DIRECTION = 64
 
 
-def fit_feedback(partners: np.ndarray) -> np.ndarray:
+def step_of(passes: int) -> float:
+    return min(_STEP * PASSES / passes, _LARGEST_STEP)
+
+
+def fit_feedback(partners: np.ndarray, passes: int = PASSES) -> np.ndarray:
     """From the (n, bits) embeddings of the other modalities: a soft projection on their main directions."""
     rows = _unit_power(partners.astype(np.float64))
     variances, axes = np.linalg.eigh(rows.T @ rows / len(rows))
     shares = variances / (variances + len(axes) / _BITS_PER_DIRECTION)
-    return (_STEP * (axes * shares) @ axes.T).astype(np.float32)
+    return (step_of(passes) * (axes * shares) @ axes.T).astype(np.float32)
 
 
-def with_feedback(embeddings: np.ndarray, feedback: np.ndarray | None) -> np.ndarray:
+def with_feedback(embeddings: np.ndarray, feedback: np.ndarray | None, passes: int = PASSES) -> np.ndarray:
     """Real values whose signs are the code. Each pass rounds harder than the one before."""
     if feedback is None:
         return embeddings
-    wanted, feedback = _unit_power(embeddings), feedback.astype(embeddings.dtype)
+    wanted, feedback = _unit_power(embeddings), feedback.astype(embeddings.dtype, copy=False)
     values = wanted.copy()
-    for sharpness in range(1, PASSES + 1):
+    for sharpness in sharpnesses(passes):
         values += (wanted - np.tanh(sharpness * values)) @ feedback
     return values
+
+
+def sharpnesses(passes: int) -> list[float]:
+    if not 1 <= passes <= PASSES:
+        raise ValueError(f"feedback takes 1 to {PASSES} passes")
+    return [PASSES * number / passes for number in range(1, passes + 1)]
 
 
 def _unit_power(rows: np.ndarray) -> np.ndarray:

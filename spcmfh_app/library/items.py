@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from spcmfh_app.library.claims import USER
 from spcmfh_app.library.database import LISTED, Database, id_list
 from spcmfh_app.library.paths import flavour, restored, shown
 
@@ -124,6 +125,15 @@ class Items:
         )
         pairs = np.array(rows, np.int64).reshape(-1, 2)
         return pairs[:, 0], pairs[:, 1]
+
+    def shared_captions(self) -> list[tuple[str, list[int], bool]]:
+        """Each distinct caption of a picture, the pictures that have it, and whether the user wrote it."""
+        rows = self._db.rows(
+            "SELECT text, group_concat(item_id), max(origin = ?) FROM captions JOIN items "
+            "ON items.id = item_id WHERE is_picture AND removal IS NULL GROUP BY text",
+            USER,
+        )
+        return [(text, [int(key) for key in ids.split(",")], bool(own)) for text, ids, own in rows]
 
     def sample_captions(self, count: int) -> list[str]:
         """Spread evenly over the collection."""

@@ -11,6 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from spcmfh_app.encoders import registry
+from spcmfh_app.encoders.tagged import TaggedTexts, tags_of
 from spcmfh_app.errors import InputError, describe_os_error
 from spcmfh_app.files import replacing
 from spcmfh_app.hashing.functions import HashFunction
@@ -81,6 +82,7 @@ def model_to_bytes(model: Model) -> bytes:
             ],
             "picture_encoder": model.picture_encoder and {"name": model.picture_encoder.name},
             "text_encoder": text and {"name": text.name, "state": store("text_encoder", text.state())},
+            "tags": tags_of(text),
             "two_tower": {name: registry.record_of(name) for name in _tower_names(model)},
             "summary": model.summary,
         }
@@ -131,11 +133,13 @@ def _assemble(archive: zipfile.ZipFile, manifest: dict[str, Any], name: str) -> 
     for entry, known in ((pictures, registry.PICTURE_ENCODERS), (texts, registry.TEXT_ENCODERS)):
         if entry and entry["name"] not in (*known, *towers):
             raise InputError(f"{name} needs the encoder {entry['name']!r}: update SPCMFH to open it.")
+    text_encoder = texts and registry.restore_text_encoder(texts["name"], restore(texts["state"]))
+    tags = [str(tag) for tag in manifest.get("tags", ())]
     model = Model(
         [HashFunction(**restore(view["hash_function"])) for view in manifest["views"]],
         [str(view["name"]) for view in manifest["views"]],
         pictures and registry.picture_encoder(pictures["name"]),
-        texts and registry.restore_text_encoder(texts["name"], restore(texts["state"])),
+        TaggedTexts(text_encoder, tags) if tags else text_encoder,
         dict(manifest["summary"]),
     )
     _check_consistent(model)

@@ -76,6 +76,11 @@ class Shelf:
         insert = f"INSERT INTO models VALUES ({number}, ?, ?)"
         return self._db.insert(insert, json.dumps(summary), model_to_bytes(model))
 
+    def annotate(self, model_id: int, **notes: Any) -> None:
+        with self._db.writing():
+            summary = json.loads(self._db.value("SELECT summary FROM models WHERE id = ?", model_id))
+            self._db.run("UPDATE models SET summary = ? WHERE id = ?", json.dumps(summary | notes), model_id)
+
     def delete(self, model_id: int) -> None:
         self._db.run("DELETE FROM models WHERE id = ?", model_id)
         self._loaded = None  # an automatic model's id may be given again

@@ -10,6 +10,7 @@ from PIL import Image
 
 from spcmfh_app.encoders import registry
 from spcmfh_app.encoders.base import TextEncoder, map_on_all_cores
+from spcmfh_app.encoders.tagged import TaggedTexts, without_tags
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.database import ReadOnlyError
@@ -79,10 +80,9 @@ def code_items(collection: Collection, item_ids: Sequence[int], job: Job) -> Non
     model = collection.models.load(stored.id)
     if (encoder := model.text_encoder) and (texts := collection.records.captions_of(item_ids)):
         encoder.load(job)
-        rows = caption_features(collection, encoder, texts, job.quiet())
         if not encoder.is_fitted_to_captions:
-            collection.captions.put_features(encoder.name, list(texts), rows)
-            rows = caption_features(collection, encoder, texts, job.quiet())  # as they were stored
+            _store_caption_features(collection, encoder, texts, job.quiet())
+        rows = caption_features(collection, encoder, texts, job.quiet())
         collection.captions.put_codes(stored.id, texts, model.encode(rows, TEXTS))
 
 
@@ -98,6 +98,8 @@ def caption_features(
     collection: Collection, encoder: TextEncoder, texts: dict[int, str], job: Job
 ) -> np.ndarray:
     """One row per caption: the stored one where there is one."""
+    if isinstance(encoder, TaggedTexts):
+        return encoder.extend(list(texts.values()), caption_features(collection, encoder.base, texts, job))
     rows = {} if encoder.is_fitted_to_captions else collection.captions.features(encoder.name, texts)
     if new := list({text for key, text in texts.items() if key not in rows}):
         encoded = dict(zip(new, encoder.encode(new, job), strict=True))
@@ -108,9 +110,14 @@ def caption_features(
 def _fill_caption_features(collection: Collection, encoder: TextEncoder | None, job: Job) -> None:
     if encoder and not encoder.is_fitted_to_captions:
         for ids in chunks(collection.captions.lacking_features(encoder.name), "Reading captions", job):
-            texts = collection.items.caption_texts(ids)
-            rows = caption_features(collection, encoder, texts, job)
-            collection.captions.put_features(encoder.name, list(texts), rows)
+            _store_caption_features(collection, encoder, collection.items.caption_texts(ids), job)
+
+
+def _store_caption_features(
+    collection: Collection, encoder: TextEncoder, texts: dict[int, str], job: Job
+) -> None:
+    rows = caption_features(collection, without_tags(encoder), texts, job)
+    collection.captions.put_features(encoder.name, list(texts), rows)
 
 
 def _fill_picture_features(collection: Collection, name: str, job: Job) -> None:

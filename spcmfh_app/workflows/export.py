@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from spcmfh_app.encoders.tagged import tags_of
 from spcmfh_app.errors import InputError, describe_os_error
 from spcmfh_app.files import replacing, write_csv
 from spcmfh_app.hashing.rounding import PASSES
@@ -28,7 +29,7 @@ _ARRAY_RECIPE = (
     "y = y + max(x * hidden_weights + hidden_bias, 0) * hidden_output. If there are anchors, "
     "y = y + exp(-kernel_gamma * squared distances from x to anchors) * kernel_output. "
     "If there is a feedback, w = y / sqrt(mean(y^2)); y = w; "
-    f"for t = 1 to {PASSES}, y = y + (w - tanh(t * y)) * feedback. "
+    f"for i = 1 to passes, y = y + (w - tanh({PASSES} * i / passes * y)) * feedback. "
     "Bit j is y(j) > 0, stored as bit j % 8 of byte j // 8, counting from 0."
 )
 
@@ -85,6 +86,8 @@ def _export_arrays(model: Model, path: Path) -> None:
         arrays |= {
             f"texts_encoder_{name}": np.asarray(value) for name, value in model.text_encoder.state().items()
         }
+    if tags := tags_of(model.text_encoder):
+        arrays["texts_encoder_tags"] = np.asarray(tags)
     with replacing(path) as scratch, scratch.open("wb") as file:
         if path.suffix.lower() == ".npz":
             np.savez(file, **arrays)

@@ -5,7 +5,7 @@ import numpy as np
 from spcmfh_app.encoders.graph import GraphWriter
 from spcmfh_app.encoders.onnx_format import type_number
 from spcmfh_app.hashing.functions import HashFunction
-from spcmfh_app.hashing.rounding import PASSES
+from spcmfh_app.hashing.rounding import sharpnesses
 
 
 def hash_function_graph(function: HashFunction) -> bytes:
@@ -52,10 +52,8 @@ def hash_function_graph(function: HashFunction) -> bytes:
         power = graph.node("Sqrt", graph.node("Div", squared_lengths(y), np.array(float(function.n_bits))))
         y = wanted = graph.node("Div", y, graph.node("Max", power, np.array(1e-12)))
         feedback = graph.node("Identity", exact["feedback"])
-        for sharpness in range(1, PASSES + 1):
-            error = graph.node(
-                "Sub", wanted, graph.node("Tanh", graph.node("Mul", y, np.array(float(sharpness))))
-            )
+        for sharpness in sharpnesses(function.passes):
+            error = graph.node("Sub", wanted, graph.node("Tanh", graph.node("Mul", y, np.array(sharpness))))
             y = graph.node("Add", y, graph.node("MatMul", error, feedback))
 
     bits = graph.node("Cast", graph.node("Greater", y, zero), to=type_number(np.float32))

@@ -44,7 +44,7 @@ def prepare_sample(collection: Collection, encoders: EncoderNames, job: Job) -> 
     plan = plan_add(collection, [str(data / "images")], options, job)
     add(collection, plan, job, shipped_features(collection.models.encoders().picture))
     if not is_trained:
-        train(collection, TrainSettings(encoders=encoders), job)
+        train(collection, TrainSettings(encoders=encoders, tune=False), job)
 
 
 def use_sample_model(collection: Collection, encoders: EncoderNames, job: Job) -> None:

@@ -17,10 +17,9 @@ _GROWTH = 2  # pictures that the model has seen, for each that it has not
 _encoded_phrases: dict[TextEncoder, np.ndarray] = {}
 
 
-def picture_only_model(encoder_name: str, job: Job) -> Model:
+def picture_only_model(encoder_name: str) -> Model:
     """Random hyperplanes give pictures codes that keep their angles."""
     encoder = registry.picture_encoder(encoder_name)
-    encoder.load(job)
     planes = np.random.default_rng(0).standard_normal((encoder.n_features, _PICTURE_ONLY_BITS))
     function = HashFunction(
         np.zeros(encoder.n_features), planes.astype(np.float16), np.zeros(_PICTURE_ONLY_BITS)
@@ -33,14 +32,27 @@ def aligned_model(
 ) -> Model:
     """For two-tower encoders, from the stored features alone."""
     pictures, texts = registry.picture_encoder(names.picture), registry.stored_text_encoder(names.text)
-    assert texts
-    rng = np.random.default_rng(0)
-    ids = collection.pictures.with_features(pictures.name)
-    sample = collection.pictures.features(pictures.name, rng.permutation(ids)[:SAMPLED_ROWS])
-    rows = np.array(list(sample.values())).reshape(-1, pictures.n_features)
-    functions = align([rows, everyday_texts(texts, job)], n_bits, rng, job)
+    functions = align(unpaired_rows(collection, names, job), n_bits, np.random.default_rng(0), job)
     summary = {"preset": ALIGNED, "mark": collection.pictures.last_stored()}
     return Model(functions, picture_encoder=pictures, text_encoder=texts, summary=summary)
+
+
+def unpaired_rows(collection: Collection, names: registry.EncoderNames, job: Job) -> list[np.ndarray]:
+    """What an alignment is fitted to: a sample of the pictures, and everyday texts."""
+    texts = registry.stored_text_encoder(names.text)
+    assert texts
+    ids = np.random.default_rng(0).permutation(collection.pictures.with_features(names.picture))
+    sample = collection.pictures.features(names.picture, ids[:SAMPLED_ROWS])
+    pictures = np.array(list(sample.values())).reshape(-1, texts.n_features)
+    return [pictures, _likely_queries(everyday_texts(texts, job), pictures)]
+
+
+def _likely_queries(phrases: np.ndarray, pictures: np.ndarray) -> np.ndarray:
+    """Queries resemble the collection, so a phrase counts once more for each picture that it fits best."""
+    if not len(pictures):
+        return phrases
+    centred = [rows.astype(np.float32) - rows.mean(axis=0, dtype=np.float32) for rows in (pictures, phrases)]
+    return np.vstack([phrases, phrases[(centred[0] @ centred[1].T).argmax(axis=1)]])
 
 
 def is_outgrown(collection: Collection, stored: StoredModel) -> bool:

@@ -59,7 +59,7 @@ def by_the_recipe(arrays, prefix, x):
         )
     if f"{prefix}_feedback" in arrays:
         y = w = y / np.sqrt((y**2).mean(axis=1, keepdims=True))
-        for t in range(1, 17):
+        for t in 16 * np.arange(1, get("passes") + 1) / get("passes"):
             y = y + (w - np.tanh(t * y)) @ get("feedback")
     return np.packbits(y > 0, axis=1, bitorder="little")
 

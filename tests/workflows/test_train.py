@@ -57,9 +57,9 @@ def test_an_imported_model_gives_the_same_codes(trained, collection, trained_tem
 
 def test_the_verdict_names_chance_and_warns_of_few_pairs(trained):
     stored = trained.models.in_use()
-    headline, chance, _ = advice.describe_quality(stored)
+    headline, chance, *_ = advice.describe_quality(stored)
     assert "of unseen captions the right picture is" in headline and "chance" in chance
-    assert "130 captioned pictures are too few" in advice.cautions(stored)[0]
+    assert "130 captioned pictures teach only some words" in advice.cautions(stored)[0]
 
 
 def test_training_without_captions_says_what_to_do(collection, photos):

@@ -54,3 +54,16 @@ def test_every_export_takes_the_long_codes(collection, tmp_path):
         assert export.export(collection, tmp_path / f"out.{suffix}", "images", Job())
     codes = load_model(tmp_path / "out.spcmfh").encode_images(item.path for item in collection.items)
     assert codes.shape[1] == 128 and np.array_equal(codes, np.load(tmp_path / "out.npy"))
+
+
+def test_the_model_is_refitted_when_due_and_does_not_pile_up(collection, tmp_path):
+    add_to(collection, *write_coloured(tmp_path / "reds", 8)["red"])
+    first = collection.models.in_use()
+    later = write_coloured(tmp_path / "others", 4, seed=1)
+    add_to(collection, later["red"][0])
+    assert collection.models.in_use() == first
+    add_to(collection, tmp_path / "others")
+    (refitted,) = collection.models.all()
+    assert refitted.id != first.id and not refitted.is_trained
+    assert collection.database.value("SELECT count(DISTINCT model_id) FROM picture_codes") == 1
+    assert found(collection, "blue", top=4) == set(map(str, later["blue"]))

@@ -75,7 +75,7 @@ class ModelShelf(QFrame):
         in_use = self._session.model
         is_other = self._chosen() not in (0, in_use and in_use.id)
         self.use.setEnabled(is_other)
-        self.delete.setEnabled(is_other)
+        self.delete.setEnabled(is_other and self._chosen() > 0)
         self._export.setEnabled(self._session.reads_text)
 
 
@@ -86,4 +86,5 @@ def _two_lines(stored: StoredModel, is_in_use: bool) -> str:
         quality and f"recall {quality['text_to_image']:.0%}",
         datetime.fromisoformat(stored.summary["added"]).astimezone().strftime("%d %b, %H:%M"),
     )
-    return f"{stored.id}. {advice.describe_model(stored)}\n{' · '.join(filter(None, details))}"
+    name = "Automatic:" if stored.is_automatic else f"{stored.id}."
+    return f"{name} {advice.describe_model(stored)}\n{' · '.join(filter(None, details))}"

@@ -15,7 +15,6 @@ ITERATIONS = 10
 # More directions hold only noise. A longer code spends its further bits on finer steps of these.
 _MOST_DIRECTIONS = 256
 _ROTATION_ROWS = 6000
-_AGREEMENT_POWER = 0.75
 # For views that are whitened to an energy of 1 per direction, whatever the number of items.
 WEIGHTS = {"alpha": 1e-4, "beta": 1e-4, "mu": 0.01, "gamma": 0.02}
 
@@ -24,6 +23,7 @@ def factorise(
     items: Sequence[np.ndarray],
     spaces: Sequence[Space],
     ridge: float,
+    agreement: float,
     n_bits: int,
     rng: np.random.Generator,
     job: Job,
@@ -31,6 +31,7 @@ def factorise(
     """Takes one row of coordinates per item and view. Returns a (k, bits) matrix per view.
 
     `ridge` is the variance below which whitening leaves a direction weak, as more likely noise.
+    `agreement` is the power to which each direction is weighted by how well the views agree along it.
     """
     scales = [
         (len(rows) * (space.variances + ridge)) ** -0.5 for rows, space in zip(items, spaces, strict=True)
@@ -41,7 +42,7 @@ def factorise(
         **WEIGHTS
     )
     projections = [function.weights for function in solver.fit(whitened, job=job).hash_functions_]
-    turn = _by_agreement(whitened, projections, job)
+    turn = _by_agreement(whitened, projections, agreement, job)
     turn = np.pad(turn, ((0, 0), (0, n_bits - turn.shape[1])))
     maps = [scale[:, None] * (own @ turn) for scale, own in zip(scales, projections, strict=True)]
 
@@ -54,7 +55,9 @@ def factorise(
     ]
 
 
-def _by_agreement(views: list[np.ndarray], projections: list[np.ndarray], job: Job) -> np.ndarray:
+def _by_agreement(
+    views: list[np.ndarray], projections: list[np.ndarray], power: float, job: Job
+) -> np.ndarray:
     """Directions of the latent space, each scaled by how well the views agree along it."""
     latents = [product(rows, own, job) for rows, own in zip(views, projections, strict=True)]
     total = np.sum(latents, axis=0)
@@ -63,4 +66,4 @@ def _by_agreement(views: list[np.ndarray], projections: list[np.ndarray], job: J
     kept = sizes > 1e-6 * sizes[-1]
     normalising = axes[:, kept] / np.sqrt(sizes[kept])
     agreements, directions = eigh(normalising.T @ between @ normalising, job)
-    return normalising @ directions * agreements**_AGREEMENT_POWER
+    return normalising @ directions * agreements**power

@@ -43,7 +43,7 @@ class Fitting:
         rng = np.random.default_rng(self._seed)
         if recipe.ridge not in self._starts:
             self._starts[recipe.ridge] = factorise(
-                self._items, self.spaces, recipe.ridge, self._n_bits, rng.spawn(1)[0], job
+                self._items, self.spaces, recipe.ridge, recipe.agreement, self._n_bits, rng.spawn(1)[0], job
             )
         width = recipe.hidden_width if recipe.steps else 0
         return [Network.starting_from(weights, width, rng) for weights in self._starts[recipe.ridge]]

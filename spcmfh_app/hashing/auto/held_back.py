@@ -1,6 +1,7 @@
 """How well codes match pairs that training has not seen."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -26,9 +27,11 @@ class Quality:
     log_rank: float  # of the first partner, over both directions: steadier than recall
 
 
-def folds(pairs: Pairs, count: int, rng: np.random.Generator) -> list[tuple[Pairs, Pairs]]:
+def folds(
+    pairs: Pairs, count: int, rng: np.random.Generator, fewest: int = FEWEST_ITEMS
+) -> list[tuple[Pairs, Pairs]]:
     """Up to five splits into kept and held-back pairs, which share no item. None if items are too few."""
-    if pairs.n_items < FEWEST_ITEMS:
+    if pairs.n_items < fewest:
         return []
     order = rng.permutation(pairs.n_items)
     by_pairs = max(_MOST_PAIRS * pairs.n_items // len(pairs.links), 2)
@@ -38,13 +41,21 @@ def folds(pairs: Pairs, count: int, rng: np.random.Generator) -> list[tuple[Pair
 
 
 def measure(held_back: Pairs, pictures: np.ndarray, texts: np.ndarray) -> Quality:
-    """Takes the projections of the distinct rows, and ranks by Hamming distance with ties at random."""
-    matches = held_back.matches(0, 1).toarray()
+    """Takes the projections of the distinct rows, and ranks by Hamming distance with ties at random.
+
+    Further pictures may follow, which no text describes.
+    """
+    own = held_back.matches(0, 1).toarray()
+    matches = np.pad(own, ((0, len(pictures) - len(own)), (0, 0)))
     closeness = _signs(pictures) @ _signs(texts).T
     closeness += np.random.default_rng(0).random(closeness.shape, np.float32)
     # The top 10 of a dozen would flatter any model.
-    top = next(top for top in (10, 5, 1) if 10 * top <= min(matches.shape) or top == 1)
-    to_image, to_text = _ranks(closeness.T, matches.T), _ranks(closeness, matches)
+    top = next(
+        top
+        for top in (10, 5, 1)
+        if 10 * top <= (min(own.shape) if len(own) == len(matches) else len(matches)) or top == 1
+    )
+    to_image, to_text = _ranks(closeness.T, matches.T), _ranks(closeness[: len(own)], own)
     return Quality(
         top,
         len(pictures),
@@ -52,9 +63,15 @@ def measure(held_back: Pairs, pictures: np.ndarray, texts: np.ndarray) -> Qualit
         float(np.mean(to_image <= top)),
         _chance(matches.T, top),
         float(np.mean(to_text <= top)),
-        _chance(matches, top),
+        _chance(own, top),
         float(np.log(to_image).mean() + np.log(to_text).mean()) / 2,
     )
+
+
+def pooled(qualities: Sequence[Quality]) -> Quality:
+    """The mean over splits of one size."""
+    top, pictures, texts, *shares = np.mean([astuple(quality) for quality in qualities], axis=0).tolist()
+    return Quality(round(top), round(pictures), round(texts), *shares)
 
 
 def _signs(projections: np.ndarray) -> np.ndarray:
@@ -68,6 +85,6 @@ def _ranks(closeness: np.ndarray, matches: np.ndarray) -> np.ndarray:
 
 def _chance(matches: np.ndarray, top: int) -> float:
     """That a random order puts a partner in the top."""
-    remaining = matches.shape[1] - np.arange(top)
+    remaining = matches.shape[1] - np.arange(min(top, matches.shape[1]))
     misses = np.maximum(1 - matches.sum(axis=1, keepdims=True) / remaining, 0)
     return float(1 - misses.prod(axis=1).mean())

@@ -22,6 +22,7 @@ class Recipe:
     hidden_width: int
     feedback: bool
     mixing: float = 0.3
+    agreement: float = 0.75  # see `factorise`
 
     def hurried(self) -> "Recipe":
         """For a trial: fewer and larger steps come close to the same result."""

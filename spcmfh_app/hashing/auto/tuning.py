@@ -13,6 +13,7 @@ from spcmfh_app.hashing.auto.held_back import Quality
 from spcmfh_app.hashing.auto.network import Network
 from spcmfh_app.hashing.auto.pairs import Pairs
 from spcmfh_app.hashing.auto.recipe import Recipe, first_guess
+from spcmfh_app.hashing.auto.scarcity import Scarcity
 from spcmfh_app.hashing.functions import HashFunction
 from spcmfh_app.hashing.rounding import with_feedback
 from spcmfh_app.hashing.updates import REFINING, TrainingStep
@@ -34,11 +35,20 @@ class Trained:
 
 
 def tune_and_train(
-    pairs: Pairs, n_bits: int, rng: np.random.Generator, job: Job, *, measure: bool = True
+    pairs: Pairs,
+    n_bits: int,
+    rng: np.random.Generator,
+    job: Job,
+    *,
+    measure: bool = True,
+    tune: bool = True,
+    scarcity: Scarcity | None = None,
 ) -> Trained:
+    """`scarcity` lets the pictures without captions help."""
     if pairs.n_items < 2:
         raise InputError("Training needs at least 2 different items.")
     seed = int(rng.integers(2**32))
+    pairs = scarcity.weighted(pairs) if scarcity else pairs
     some = (
         pairs
         if pairs.n_items <= _MOST_TUNING_ITEMS
@@ -46,12 +56,15 @@ def tune_and_train(
     )
     wanted = (
         -(-_TUNING_ITEMS_WANTED * held_back.FOLDS // some.n_items)
-        if some.n_items >= _FEWEST_TUNING_ITEMS
+        if tune and some.n_items >= _FEWEST_TUNING_ITEMS
         else 0
     )
     splits = held_back.folds(some, 1 + wanted, rng)
     job.progress("Preparing the trials")
     recipe = guess = first_guess(some, n_bits)
+    if scarcity:
+        recipe = guess = scarcity.cautious(guess)
+        splits = [(scarcity.softened(kept), unseen) for kept, unseen in splits]
     if splits[1:]:
         recipe = _tune([_Trial(*split, n_bits, seed, job) for split in splits[1:]], guess)
     # The first split chose nothing, so its figures are not flattered by the choice.
@@ -70,10 +83,17 @@ def tune_and_train(
         hidden_width=full.hidden_width,
         steps=full.steps if recipe.steps else 0,
     )
-    return Trained(train(pairs, recipe, n_bits, seed, job), asdict(recipe), quality)
+    if scarcity:
+        functions = train(scarcity.softened(pairs), recipe, n_bits, seed, job, keep_apart=False)
+        functions = scarcity.completed(functions, pairs, rng)
+    else:
+        functions = train(pairs, recipe, n_bits, seed, job)
+    return Trained(functions, asdict(recipe), quality)
 
 
-def train(pairs: Pairs, recipe: Recipe, n_bits: int, seed: int, job: Job) -> list[HashFunction]:
+def train(
+    pairs: Pairs, recipe: Recipe, n_bits: int, seed: int, job: Job, *, keep_apart: bool = True
+) -> list[HashFunction]:
     stage = "Learning from all pairs"
     job.progress(stage)
     fitting = Fitting(pairs, n_bits, seed, job)
@@ -82,7 +102,8 @@ def train(pairs: Pairs, recipe: Recipe, n_bits: int, seed: int, job: Job) -> lis
     fitting.refine(
         networks, recipe, lambda number, loss: reporting.publish(TrainingStep(REFINING, number, loss)), job
     )
-    fitting.keep_pictures_apart(networks)
+    if keep_apart:
+        fitting.keep_pictures_apart(networks)
     return fitting.hash_functions(networks, recipe)
 
 
