@@ -4,8 +4,7 @@ import os
 import stat
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from spcmfh_app.errors import InputError, describe_os_error
@@ -20,14 +19,7 @@ from spcmfh_app.sources.found import (
 )
 from spcmfh_app.sources.reading import UnreadableError, printable
 from spcmfh_app.sources.tables.discovery import lists_pictures, possible_tables
-from spcmfh_app.sources.tables.matching import Matcher
-from spcmfh_app.sources.tables.picture_index import PictureIndex
-from spcmfh_app.sources.tables.table import Reading, read_table
-
-# How far below a lone caption file its pictures are sought, where rows do not give their exact paths.
-_NEARBY_DEPTH = 2
-_TABLES_EXPLAINED = 5
-_NO_ROWS = "it holds no rows of captions"
+from spcmfh_app.sources.tables.reader import TableReader
 
 
 def survey(
@@ -62,7 +54,7 @@ def survey(
     given = _add_sources(statuses, walker, found, use_captions, encoding)
     if use_captions:
         absolute = {os.path.abspath(path): choice for path, choice in (choices or {}).items()}
-        reader = _TableReader(found, walker, given.folders, absolute, encoding, known_pictures, strict, job)
+        reader = TableReader(found, walker, given.folders, absolute, encoding, known_pictures, strict, job)
         _read_documents(found, walker, reader, given, os.path.abspath(caption_file) if caption_file else None)
     found.pictures = walker.pictures
     found.excluded = list(dict.fromkeys(walker.excluded + found.excluded))
@@ -159,7 +151,7 @@ def _status(path: str) -> os.stat_result:
 
 
 def _read_documents(
-    found: Survey, walker: Walker, reader: "_TableReader", given: _Given, caption_file: str | None
+    found: Survey, walker: Walker, reader: TableReader, given: _Given, caption_file: str | None
 ) -> None:
     """Read the tables, and keep as texts the text files that are none."""
     documents = [document for document in walker.documents if not _is_paperwork(document.path, given.folders)]
@@ -198,110 +190,3 @@ def _is_paperwork(path: str, roots: list[str]) -> bool:
     """By its own name or that of a folder, up to the folder that the user chose."""
     root = max((root for root in roots if path.startswith(os.path.join(root, ""))), key=len)
     return any(map(names.is_paperwork, path[len(root) :].split(os.sep)))
-
-
-@dataclass
-class _TableReader:
-    """Reads tables into a survey."""
-
-    found: Survey
-    walker: Walker
-    roots: list[str]
-    choices: Mapping[str, TableChoice]
-    encoding: str | None
-    known_pictures: Callable[[], Iterable[str]]
-    strict: bool
-    job: Job
-    _explained: int = 0
-
-    @cached_property
-    def _index(self) -> PictureIndex:
-        return PictureIndex([*self.known_pictures(), *self.walker.picture_paths()], self.walker.aliases)
-
-    def _choice(self, path: str) -> TableChoice:
-        choice = self.choices.get(path, TableChoice())
-        return replace(choice, encoding=choice.encoding or self.encoding)
-
-    def read_given(self, path: str, *, brings_pictures: bool) -> None:
-        index = self._index
-        if brings_pictures and not self.roots:
-            nearby = Walker(self.job, with_sidecars=False)
-            nearby.add_folders([os.path.dirname(path)], _NEARBY_DEPTH)
-            index = PictureIndex(nearby.picture_paths(), nearby.aliases | index.listed)
-        matcher = Matcher(index, path, self.roots, confined=False, adopt=brings_pictures)
-        reading = read_table(path, matcher, self._choice(path), self.job, given=True)
-        if reading is None:
-            if self.strict:
-                raise UnreadableError(path, _NO_ROWS)
-            self.found.skipped.append(Skipped(path, _NO_ROWS))
-            return
-        if brings_pictures:
-            self._bring_pictures(reading)
-        self._keep(reading)
-
-    def read_discovered(self, path: str) -> bool:
-        """Whether the file is a table, of use or not. Nothing in it is fatal."""
-        matcher = Matcher(self._index, path, self.roots, confined=True, adopt=False)
-        choice = self.choices.get(path)
-        try:
-            reading = read_table(path, matcher, self._choice(path), self.job, given=choice is not None)
-        except UnreadableError as error:
-            if names.split_suffix(path)[1] in names.TEXT_SUFFIXES and not lists_pictures(path):
-                return False
-            self.found.unreachable.append(Skipped(path, error.reason))
-            return True
-        is_text = names.split_suffix(path)[1] in names.TEXT_SUFFIXES
-        if reading is None and "caption" in os.path.basename(path).lower():
-            self.found.skipped.append(Skipped(path, _NO_ROWS))
-            return True
-        if reading is None or not (reading.has_pictures or choice):
-            if reading and reading.has_captions and not is_text:
-                self.found.notes.append(
-                    f"{path} was left out, as no column clearly names pictures. "
-                    "Give it as the caption file to use it."
-                )
-            return False
-        if not reading.pictures and not choice:
-            # It is about other pictures. Its rows are listed, but it adds nothing and asks nothing.
-            reading.table.doubt, reading.table.texts = None, []
-        if reading.has_captions or reading.table.labels:
-            self._keep(reading)
-        return True
-
-    def _bring_pictures(self, reading: Reading) -> None:
-        table = reading.table
-        for path in sorted(reading.pictures):
-            listed = self.walker.add_picture(path) if os.path.exists(path) else None
-            if listed and listed != path:  # the survey has reached this file by another route
-                if path in table.captions:
-                    merged = [*table.captions.get(listed, ()), *table.captions.pop(path)]
-                    table.captions[listed] = list(dict.fromkeys(merged))
-                if path in table.labels:
-                    table.labels.setdefault(listed, table.labels.pop(path))
-
-    def _keep(self, reading: Reading) -> None:
-        table = reading.table
-        self.found.tables.append(table)
-        if not reading.has_captions:
-            self.found.notes.append(f"{table.path} names pictures, but has no column of captions.")
-        chosen = self._choice(table.path)
-        if (
-            table.choice
-            and reading.had_options
-            and table.captions
-            and not (table.doubt or chosen.caption_columns)
-        ):
-            self._explained += 1
-            if self._explained <= _TABLES_EXPLAINED:
-                self.found.notes.append(_columns_note(table.path, table.choice))
-        guessed = table.choice and table.choice.encoding and not table.doubt
-        if guessed and not chosen.encoding:
-            self.found.notes.append(
-                f"{table.path} is not Unicode and was read as {table.encoding}. "
-                "If letters look wrong, name another with --encoding, or save it as UTF-8."
-            )
-
-
-def _columns_note(path: str, choice: TableChoice) -> str:
-    captions = ", ".join(f"“{column}”" for column in choice.caption_columns)
-    return f"In {path}, “{choice.picture_column}” names the pictures, and captions come from {captions}."

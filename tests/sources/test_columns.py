@@ -118,6 +118,12 @@ def test_a_record_that_names_a_file_is_read_at_any_depth(root, document):
     assert captions_in(root) == EXPECTED
 
 
+def test_posts_without_a_picture_are_no_items(root):
+    posts = [{"media": [{"uri": "img/quay.jpg"}], "title": "A quay"}, {"media": [], "title": "Good morning"}]
+    make(root, files={"posts.json": json.dumps(posts)})
+    assert (captions_in(root), survey([root]).tables[0].texts) == ({"img/quay.jpg": ["A quay"]}, [])
+
+
 @pytest.mark.parametrize(
     "cell",
     [

@@ -93,6 +93,7 @@ def test_previews_are_no_items_where_their_originals_are(tmp_path):
         ("images/train/1.jpg", "text_c10/train/1.txt"),
         ("JPEGImages/cats/1.jpg", "Annotations/1.txt"),
         ("Garden/1.jpg", "Garden/metadata/1.jpg.json"),
+        ("Takeout/Photos/Trip/1.jpg", "Takeout 2/Photos/Trip/1.jpg.supplemental-metadata.json"),
         ("data-1/tide-mill_5012345678_o.jpg", "part1/photo_5012345678.json"),
     ],
 )

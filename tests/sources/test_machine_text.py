@@ -56,6 +56,8 @@ def test_what_cameras_and_encoders_write_is_dropped(text):
     [
         "My old digital camera",
         "Dad with his Nikon",
+        "A Kodak camera",
+        "Leica M6",
         "Picture of a dog",
         "Tram 28 at 10:30",
         "Train: 10:30, platform: 4, all of us waiting in the rain",

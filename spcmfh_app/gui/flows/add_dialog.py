@@ -18,8 +18,9 @@ from spcmfh_app.gui.tasks import Lane, finish_all
 from spcmfh_app.gui.widgets import column, combo, counted, frame, label, row
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
-from spcmfh_app.sources.found import CaptionTable, Survey, TableChoice
+from spcmfh_app.sources.found import CaptionTable, Skipped, Survey, TableChoice
 from spcmfh_app.sources.metadata import read_metadata, settle_captions
+from spcmfh_app.sources.reading import printable
 from spcmfh_app.workflows.encoders import due_default
 from spcmfh_app.workflows.mirror import AddOptions, AddPlan, plan_add
 
@@ -41,7 +42,8 @@ _ENCODINGS = {
     "Mac Roman": "mac_roman",
 }
 _Rows = list[tuple[str, str]]
-_Answer = tuple[AddPlan, _Rows, str | None]
+_Loose = tuple[_Rows, list[Skipped]]  # the captions beside the first pictures, and the files in doubt
+_Answer = tuple[AddPlan, _Loose, str | None]
 
 
 class AddDialog(dialogs.Dialog):
@@ -73,6 +75,14 @@ class AddDialog(dialogs.Dialog):
             box.activated.connect(self._choose)
         self._chooser = frame(row(*(column(label(b.accessibleName(), "muted"), b, spacing=3) for b in boxes)))
         self._chooser.hide()
+        self.loose_encoding = combo("Encoding of the caption files", [("Detect", None), *_ENCODINGS.items()])
+        self.loose_encoding.activated.connect(
+            lambda: self._plan(replace(self._options, encoding=self.loose_encoding.currentData()))
+        )
+        self._loose_chooser = frame(
+            row(label(self.loose_encoding.accessibleName(), "muted"), self.loose_encoding, None)
+        )
+        self._loose_chooser.hide()
         self.problem = Banner()
         self.preview = QTreeWidget()
         self.preview.setAccessibleName("Matched captions")
@@ -85,7 +95,14 @@ class AddDialog(dialogs.Dialog):
         self.encoder.hide()
         heading = column(self.headline, self.summary, spacing=2)
         self.add_button = self.lay_out(
-            heading, self.use_captions, self._chooser, self.problem, self.preview, self.encoder, confirm="Add"
+            heading,
+            self.use_captions,
+            self._chooser,
+            self._loose_chooser,
+            self.problem,
+            self.preview,
+            self.encoder,
+            confirm="Add",
         )
         self.resize(780, 540)
         self._plan(self._options)
@@ -114,7 +131,7 @@ class AddDialog(dialogs.Dialog):
             dialogs.show_error(self, error)
 
     def _show_plan(self, answer: _Answer) -> None:
-        self.plan, self._loose, default = answer
+        self.plan, (self._loose, self._in_doubt), default = answer
         found, collection = self.plan.found, self._session.collection
         self.encoder.propose(default)
         self.encoder.setVisible(bool(found.pictures and collection and not collection.models.has_encoders()))
@@ -122,9 +139,10 @@ class AddDialog(dialogs.Dialog):
         self.summary.setText(_summary(found, self._options.use_captions))
         doubtful = next((index for index, table in enumerate(found.tables) if table.doubt), 0)
         chosen = self.tables.currentData()
-        widgets.offer(self.tables, ((os.path.basename(table.path), table.path) for table in found.tables))
+        widgets.offer(self.tables, ((_shown_name(table.path), table.path) for table in found.tables))
         self.tables.setCurrentIndex(max(self.tables.findData(chosen), 0) if chosen else doubtful)
         self._chooser.setVisible(bool(found.tables))
+        self._loose_chooser.setVisible(bool(self._in_doubt or self._options.encoding))
         self._show_table()
         usable = any(not table.doubt and (table.captions or table.texts) for table in found.tables)
         self.add_button.setEnabled(bool(found.pictures or found.texts or usable))
@@ -133,6 +151,12 @@ class AddDialog(dialogs.Dialog):
         assert self.plan
         tables, rows = self.plan.found.tables, self._loose
         self.problem.hide()
+        if self._in_doubt:
+            files = counted(len(self._in_doubt), "caption file")
+            self.problem.say(
+                f"Choose an encoding, or {files} that could read in several ways will be skipped.",
+                warning=True,
+            )
         if tables:
             table = tables[self.tables.currentIndex()]
             self._fill_chooser(table)
@@ -211,12 +235,16 @@ def _summary(found: Survey, use_captions: bool) -> str:
 
 
 def _table_rows(table: CaptionTable) -> _Rows:
-    rows = ((os.path.basename(path), text) for path, texts in table.captions.items() for text in texts)
+    rows = ((_shown_name(path), text) for path, texts in table.captions.items() for text in texts)
     return list(islice(rows, _PREVIEW_ROWS)) or [("", text) for text in table.texts[:_PREVIEW_ROWS]]
 
 
-def _loose_captions(found: Survey) -> _Rows:
-    """Those of files beside the first pictures."""
+def _loose_captions(found: Survey) -> _Loose:
     first = found.pictures[:_PREVIEW_ROWS]
     settled = settle_captions({picture.path: read_metadata(picture, b"").wording for picture in first})
-    return [(os.path.basename(path), " · ".join(each.sidecar)) for path, each in settled.items()]
+    rows = [(_shown_name(path), " · ".join(each.sidecar)) for path, each in settled.items()]
+    return rows, [skipped for each in settled.values() for skipped in each.skipped]
+
+
+def _shown_name(path: str) -> str:
+    return printable(os.path.basename(path))

@@ -4,6 +4,7 @@ import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from itertools import permutations
 
 from spcmfh_app.sources import names
 from spcmfh_app.sources.folders.listing import Listing
@@ -19,12 +20,15 @@ _FOR_PICTURES = re.compile(r"image|img|photo|pic|original|jpe?g", re.IGNORECASE)
 _MEDIA_ONWARDS = re.compile(rf"{names.MEDIA_ENDING}.*")
 # A number that a service gave to a picture. A date is none.
 _SERIAL = re.compile(r"(?<![^\W_])(?!(?:19|20)\d\d[01]\d[0-3]\d(?!\d))\d{7,}(?![^\W_])")
+_RECORD = re.compile(rf"{names.PICTURE_ENDING}.*\.json$")
+_ARCHIVES = 50
 _NUMBERS = re.compile(r"\d+")
 _A_WORK_OF_ITS_OWN = re.compile(r"note|story|poem|diary|journal|letter|essay|text|about|info|todo", re.I)
 
 
 def pair_apart(listings: Sequence[Listing]) -> None:
     """Give the files of a folder without pictures to namesakes, as `captions/1.txt` to `images/1.jpg`."""
+    _pair_across_archives(listings)
     apart = [(listing, _strays(listing)) for listing in listings if not listing.pictures]
     apart = [(listing, strays) for listing, strays in apart if strays]
     if not apart:
@@ -33,8 +37,9 @@ def pair_apart(listings: Sequence[Listing]) -> None:
     for listing in listings:
         for name in listing.pictures:
             folders[fold(names.split_suffix(name)[0])][listing.path] = listing
+    walked = {listing.path for listing in listings}
     for listing, strays in apart:
-        _pair_by_name(listing, strays, folders)
+        _pair_by_name(listing, strays, folders, walked)
     _pair_by_serial(listings, [listing for listing, _ in apart])
 
 
@@ -72,9 +77,12 @@ def _strays(listing: Listing) -> list[str]:
     ]
 
 
-def _pair_by_name(listing: Listing, strays: list[str], folders: dict[str, dict[str, Listing]]) -> None:
+def _pair_by_name(
+    listing: Listing, strays: list[str], folders: dict[str, dict[str, Listing]], walked: set[str]
+) -> None:
     parts = listing.path.split(os.sep)
-    named = next((n for n in range(len(parts))[:-4:-1] if _FOR_SIDECARS.search(parts[n])), None)
+    added = (n for n in range(len(parts))[:-4:-1] if os.sep.join(parts[: n + 1]) in walked)
+    named = next((n for n in added if _FOR_SIDECARS.search(parts[n])), None)
     depth = len(parts) - 1 if named is None else named
     home, tail = os.sep.join([*parts[:depth], ""]), os.sep.join(["", *parts[depth + 1 :], ""])
 
@@ -92,6 +100,19 @@ def _pair_by_name(listing: Listing, strays: list[str], folders: dict[str, dict[s
         is_a_set = len(sidecars) >= max(2, 0.8 * len(strays), 0.8 * len(other.pictures))
         if named is not None or is_a_set:
             attach(pair_sidecars(other.pictures, sidecars, other.stand_ins), other, listing)
+
+
+def _pair_across_archives(listings: Sequence[Listing]) -> None:
+    """An export in several archives may put a picture in one, and its record in the same album of another."""
+    albums = defaultdict(list)
+    for listing in listings:
+        albums[tuple(listing.path.split(os.sep)[-2:])].append(listing)
+    for pieces in albums.values():
+        strays = {piece.path: list(filter(_RECORD.search, _strays(piece))) for piece in pieces if pieces[1:]}
+        for listing, other in permutations(pieces[:_ARCHIVES], 2):
+            records = [name for name in strays[listing.path] if name not in listing.owners]
+            if records and (bare := [name for name in other.pictures if name not in other.sidecars]):
+                attach(pair_sidecars(bare, records, other.stand_ins), other, listing)
 
 
 def _only_best(listings: list[Listing], merit: Callable[[Listing], tuple[bool, bool]]) -> Listing | None:

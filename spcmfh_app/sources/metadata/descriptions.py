@@ -53,15 +53,16 @@ class Descriptions:
         stock = {text for text in clean.automatic + clean.comments if is_stock(text, camera, automatic=True)}
         stock |= {text for text in clean.prose if is_stock(text, camera, automatic=False)}
         lines = [line for text in self.lines for line in _lines(mended[text])]
+
+        def written(texts: list[str]) -> list[str]:
+            return [
+                text for text in dict.fromkeys(texts) if text not in stock and len(text) <= MAX_CAPTION_CHARS
+            ]
+
         return Descriptions(
-            *(
-                [
-                    text
-                    for text in dict.fromkeys(texts)
-                    if text not in stock and len(text) <= MAX_CAPTION_CHARS
-                ]
-                for texts in (clean.prose, clean.automatic, clean.comments)
-            ),
+            written(clean.prose),
+            written(clean.automatic),
+            written(clean.comments),
             lines,
             _keywords(clean.keywords),
         )

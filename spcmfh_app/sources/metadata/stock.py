@@ -7,10 +7,12 @@ from spcmfh_app.sources.text.cleaning import word_set
 from spcmfh_app.sources.text.machine import is_technical
 
 _MAKERS = word_set(
-    "acd adobe agfa benq casio coolpix digimax dji exif finepix fujifilm gd gimp gopro hp ijg imagemagick "
-    "graphicsmagick intel jfif kenox kodak konica lavc lavf leica lightroom lumia lumix minolta nikon "
-    "olympus oneplus oplus panasonic pentax photoscape photoshop picasa picsart recompress ricoh samsung sanyo "
-    "snapseed sony vluu vsco applemark jpegmini ezgif paintshop irfanview"
+    "agfa benq canon casio coolpix digimax dji finepix fujifilm gopro hp huawei iphone kenox kodak konica "
+    "leica lumia lumix minolta nikon olympus oneplus panasonic pentax ricoh samsung sanyo sony vluu xiaomi"
+)
+_PROGRAMS = word_set(
+    "acd adobe applemark exif ezgif gd gimp graphicsmagick ijg imagemagick intel irfanview jfif jpegmini "
+    "lavc lavf lightroom oplus paintshop photoscape photoshop picasa picsart recompress snapseed vsco"
 )
 _EQUIPMENT = word_set("camera cam digital dsc csc dcim jpeg jpg hdr raw")
 _FILLERS = word_set(
@@ -44,15 +46,19 @@ def is_stock(text: str, camera: str, *, automatic: bool) -> bool:
         return True
     if automatic and (_MODE.fullmatch(text) or _is_shouted_equipment(text, words)):
         return True
-    names = _MAKERS.union(_WORD.findall(camera.lower())) - _FILLERS - _EQUIPMENT
+    own = word_set(" ".join(_WORD.findall(camera))) - _FILLERS - _EQUIPMENT
     is_code = {
         word for token in text.lower().split() if re.search(r"\d", token) for word in _WORD.findall(token)
     }
-    if not all(word in names or word in _FILLERS or word in _EQUIPMENT or word in is_code for word in words):
+    vocabulary = (own, _MAKERS, _PROGRAMS, _EQUIPMENT, _FILLERS, is_code)
+    if not all(any(word in known for known in vocabulary) for word in words):
         return False
-    if automatic:
-        return not (names | _EQUIPMENT).isdisjoint(words) or text.lower() in camera.lower()
-    return len(words) > 1 and not names.isdisjoint(words)
+    # Another maker's name is a signature only in capitals or as "Shot on …". Otherwise it is the subject.
+    is_signed = text.isupper() or words[0] in ("shot", "taken") or (automatic and not camera)
+    if not (own | _PROGRAMS).isdisjoint(words) or (is_signed and not _MAKERS.isdisjoint(words)):
+        return automatic or len(words) > 1
+    is_nameless = _MAKERS.isdisjoint(words) and not _EQUIPMENT.isdisjoint(words)
+    return automatic and (is_nameless or text.lower() in camera.lower())
 
 
 def _is_shouted_equipment(text: str, words: list[str]) -> bool:

@@ -25,7 +25,7 @@ def jpeg_parts(data: bytes, start: int = 0) -> Parts:
     """Of the JPEG that begins at `start`. Whatever follows its end marker is left out."""
     parts = Parts("JPEG", b"")
     colour_model: list[bytes] = []
-    profile, more_xmp = [], []
+    profile, more_xmp, photoshop = [], [], []
     for marker, position, end in _segments(data, start):
         body = data[position + 4 : end]
         if marker == _SCAN:
@@ -47,11 +47,12 @@ def jpeg_parts(data: bytes, start: int = 0) -> Parts:
         elif body.startswith(_MORE_XMP):
             more_xmp.append(body[len(_MORE_XMP) + 36 :])  # after a digest and the length, its offset
         elif body.startswith(_PHOTOSHOP):
-            parts.iptc += body.removeprefix(_PHOTOSHOP)
+            photoshop.append(body.removeprefix(_PHOTOSHOP))
         elif body.startswith(b"ICC_PROFILE\0"):
             profile.append(body[12:])
     if more_xmp:
         parts.xmp.append(b"".join(piece[4:] for piece in sorted(more_xmp)))
+    parts.iptc = b"".join(photoshop)
     parts.profile = b"".join(piece[2:] for piece in sorted(profile)) or None
     parts.pixels = b"".join([SIGNATURE[:2], *colour_model, *parts.essence])
     return parts

@@ -102,13 +102,16 @@ def _fixed(format: str, rows: Iterable[list[str]], path: str, job: Job) -> Grid:
 
 
 def _from_records(format: str, items: Iterable[tuple[int, object]], path: str, job: Job) -> Grid | None:
-    records = []
+    records, nested = [], []
     for line, item in items:
         job.check()
-        if isinstance(item, dict) and not _names_picture(item):
-            records += [(line, record) for record in _naming(item, {}, 0)] or [(line, _flat(item))]
+        if isinstance(item, dict) and not _names_picture(item) and (inner := list(_naming(item, {}, 0))):
+            nested += [(line, record) for record in inner]
         elif isinstance(item, dict | list):
             records.append((line, _flat(item)))
+    if nested:  # posts that show no picture are no texts of the collection
+        records = [(line, record) for line, record in records if _names_picture(record)]
+        records = sorted(records + nested, key=lambda record: record[0])
     columns = list(dict.fromkeys(key for _, record in records for key in record))
     if not columns:
         return None

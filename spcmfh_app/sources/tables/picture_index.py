@@ -91,7 +91,7 @@ class PictureIndex:
 
     @cached_property
     def _by_number(self) -> dict[tuple[str, str | None], list[str]]:
-        by_number = defaultdict(list)
+        by_number: dict[tuple[str, str | None], list[str]] = defaultdict(list)
         for name, paths in self._by_name.items():
             if number := _NUMBER.fullmatch(name):
                 by_number[number[1], number[2]] += paths
