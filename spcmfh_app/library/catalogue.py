@@ -12,7 +12,6 @@ import numpy as np
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.database import integers
 from spcmfh_app.library.paths import restored
-from spcmfh_app.library.words import file_name
 
 _ROWS_PER_QUERY = 50_000
 _SEPARATOR = "/\x1f//"  # no stored path has two slashes in a row after its start
@@ -26,7 +25,7 @@ class Labels:
     of_item: np.ndarray  # an index into them
 
     def items(self, chosen: list[bool]) -> np.ndarray:
-        return np.array(chosen)[self.of_item]
+        return np.array(chosen).take(self.of_item)
 
 
 class Catalogue:
@@ -102,12 +101,16 @@ class Catalogue:
 
     @cached_property
     def cameras(self) -> Labels:
-        return self._labels("camera", str)
+        return self._labels("camera", lambda joined: joined.split(_SEPARATOR))
 
     @cached_property
     def folders(self) -> Labels:
-        """Each ends in its separator."""
-        return self._labels("path", lambda path: path[: -len(file_name(path)) or None])
+        """Written with slashes, whichever system they are from."""
+
+        def folders_of(joined: str) -> list[str]:
+            return [path.rpartition("/")[0] for path in joined.replace("\\", "/").split(_SEPARATOR)]
+
+        return self._labels("path", folders_of)
 
     @cached_property
     def originals(self) -> np.ndarray:
@@ -131,11 +134,10 @@ class Catalogue:
         firsts[ids] = np.repeat(lowest, members)
         return firsts
 
-    def _labels(self, column: str, label_of: Callable[[str], str]) -> Labels:
+    def _labels(self, column: str, split: Callable[[str], list[str]]) -> Labels:
         numbers, of_item = {"": 0}, np.zeros(self.size, np.intp)
         for ids, joined in self._column(f"group_concat(coalesce({column}, ''), '{_SEPARATOR}')"):
-            labels = map(label_of, joined.split(_SEPARATOR))
-            of_item[ids] = [numbers.setdefault(label, len(numbers)) for label in labels]
+            of_item[ids] = [numbers.setdefault(label, len(numbers)) for label in split(joined)]
         return Labels(list(map(restored, numbers)), of_item)
 
     def _column(self, joined: str) -> Iterator[tuple[np.ndarray, str]]:

@@ -45,7 +45,7 @@ class Embedder:
         function = model.hash_functions[PICTURES if leading.text is None else TEXTS]
         return projection, function.round(projection[None])[0]
 
-    def cosines(self, model: Model, view: int, ids: np.ndarray, projection: np.ndarray) -> np.ndarray:
+    def cosines(self, model: Model, view: int, projection: np.ndarray, ids: np.ndarray) -> np.ndarray:
         """Of pictures or captions, by their stored features. One that has lost them comes last."""
         if view == PICTURES:
             assert model.picture_encoder

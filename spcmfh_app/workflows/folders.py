@@ -20,11 +20,16 @@ def parts_of(path: str) -> list[str]:
 
 
 def readings(typed: str, sources: Sequence[str]) -> Iterator[Callable[[str], bool]]:
-    """Ever looser tests of whether a folder is the typed one or below it. The first to find any counts."""
+    """Ever looser tests of whether a folder is the typed one or below it. The first to find any counts.
+
+    They take folders as the catalogue writes them.
+    """
     typed = typed.replace("\0", " ")
     path = os.path.abspath(os.path.expanduser(typed))
-    spelt = tuple(os.path.join(each, "") for each in {path, *_through_links(path, sources)})
-    yield lambda folder: folder.startswith(spelt)
+    spelt = tuple(
+        each.replace("\\", "/").rstrip("/") + "/" for each in {path, *_through_links(path, sources)}
+    )
+    yield lambda folder: f"{folder}/".startswith(spelt)
     loosely = tuple(map(_loose, spelt))
     yield lambda folder: _loose(folder).startswith(loosely)
     if tail := _loose(typed).strip("/"):

@@ -16,10 +16,10 @@ class Ranking:
     """By a small whole key, then by a score that is computed only for the rows in view, then by row."""
 
     def __init__(self, keys: np.ndarray, end: int, scores: Scores) -> None:
-        """Rows whose key is `end` are left out, and no key is greater."""
-        self.keys, self._scores = keys, scores
-        self.counts = np.bincount(keys, minlength=end + 1)[:end]
-        self._within = np.cumsum(self.counts)
+        """Rows whose key is `end` or more are left out."""
+        self.keys, self.end, self._scores = keys, end, scores
+        self.counts = np.bincount(keys, minlength=end)  # of all keys, also those left out
+        self._within = np.cumsum(self.counts[:end])
 
     def __len__(self) -> int:
         return int(self._within[-1])

@@ -24,7 +24,7 @@ class Results:
     collection: Collection
     side: Side
     ranking: Ranking
-    keys: np.ndarray  # of each row, before copies were stacked. See `search._order`
+    keys: np.ndarray  # of each row, before copies were stacked. See `workflows.bands`
     n_literal: int
     texts: Sequence[str] = ()  # the words that were looked for
     own: Sequence[int] = ()  # the rows that are the query's picture, the one at its path first
@@ -87,7 +87,7 @@ class Results:
         rows = self.side.stacks.with_row(row)
         if len(rows) == 1:
             return [row]
-        rows = rows[self.keys[rows] < len(self.ranking.counts)]
+        rows = rows[self.keys[rows] < self.ranking.end]
         is_own = np.isin(rows, self.own[:1])
         return rows[np.lexsort((~is_own, self.keys[rows]))].tolist()
 
@@ -96,10 +96,10 @@ class Results:
             return []
         side, tops = self.side, [stack[0] for stack in stacks]
         items = self.collection.items.get(side.item_ids[tops])
-        texts = self.collection.items.caption_texts(side.ids[tops]) if side.is_text else {}
+        texts = self.collection.items.caption_texts(tops) if side.is_text else {}
         hits = []
         for stack in stacks:
-            item, text = items.get(int(side.item_ids[stack[0]])), texts.get(int(side.ids[stack[0]]))
+            item, text = items.get(int(side.item_ids[stack[0]])), texts.get(stack[0])
             if item and (text is not None or not side.is_text):
                 hits.append(self._hit(stack, item, text, is_literal))
         return hits

@@ -13,9 +13,10 @@ from spcmfh_app.library.catalogue import Catalogue
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.model import PICTURES, TEXTS, Model
 from spcmfh_app.workflows import filters
+from spcmfh_app.workflows.bands import Bands
 from spcmfh_app.workflows.embedding import Embedder, can_embed, with_bytes
 from spcmfh_app.workflows.language import parse
-from spcmfh_app.workflows.literal import WHOLE, Literals
+from spcmfh_app.workflows.literal import Literals
 from spcmfh_app.workflows.query import Query, Term
 from spcmfh_app.workflows.ranking import Ranking, Scores, Spread, agreement
 from spcmfh_app.workflows.results import Results
@@ -25,7 +26,6 @@ _NEEDS_MODEL = (
     "Only captions and names were searched. To search by what pictures show, train or import a model."
 )
 _TEXTS_NEED_MODEL = "Finding texts by a picture needs a model: train one, or import one."
-_MOST_TERMS_COUNTED = 12
 
 
 class _State:
@@ -53,7 +53,7 @@ class _State:
         """How plainly each row holds a term's words, or 0."""
         assert term.text is not None
         find = self.literals.in_captions if side.is_text else self.literals.in_items
-        return find(term.text, term.exact)[side.ids]
+        return find(term.text, term.exact)
 
 
 class Searcher:
@@ -113,63 +113,47 @@ class Searcher:
             yield self._state
 
     def _order(self, state: _State, side: Side, query: Query, job: Job) -> Results:
-        """A row's key is its band times the number of distances, plus its distance.
-
-        The bands are: the literal matches, the plainest first; the others; those with an avoided word; and
-        those that are left out.
-        """
-        steering = _steering(state.model, side, query.terms)
-        is_listing = not any(term.wanted for term in query.terms)
+        steering, model = _steering(state.model, side, query.terms), state.model
         # Words that must occur are in every result, so they mark none while something else can rank.
         marks_all = all(term.exact for term in steering if term.wanted)
         sought = [term for term in query.terms if term.text and term.wanted and (marks_all or not term.exact)]
-        passed, avoided = _admit(state, side, query)
-        plainness, n_literal_bands = _plainness(state, side, sought)
-        is_literal = (plainness > 0) & ~avoided
-        bands = np.where(avoided, np.int32(n_literal_bands + 1), n_literal_bands - plainness)
-
-        results = partial(Results, self.collection, side, texts=[term.text or "" for term in sought])
-        if steering:
-            model = state.model
-            assert model
-            projection, code = self._embedder.project(model, steering, job)
-            distances, band = side.index.distances(code), model.n_bits + 1
-            distances[~side.has_code] = model.n_bits
-            spread = Spread(np.bincount(distances[passed & side.has_code], minlength=band))
-            is_near = side.has_code if query.max_distance is None else distances <= query.max_distance
-            passed &= is_literal | (is_near & side.has_code)
-            own = self._own_rows(side, query.terms)
-            scores: Scores = partial(_closeness, side, projection, own)
-            view = TEXTS if side.is_text else PICTURES
-            cosines = (
-                (lambda rows: self._embedder.cosines(model, view, side.ids[rows], projection))
-                if query.reorder
-                else None
+        bands = _bands(state, side, query, sought, is_ranked=bool(steering))
+        texts = [term.text or "" for term in sought]
+        if not (model and steering):
+            recency = state.catalogue.recency
+            return self._results(
+                side, bands, bands.keys(None, 0), lambda rows: recency[side.item_ids[rows]], texts
             )
-            results = partial(results, code=code.tobytes(), spread=spread, own=own, cosines=cosines)
-            keys = bands * band + distances
-        else:
-            passed &= ~avoided if is_listing else is_literal
-            keys, band, recency = bands, 1, state.catalogue.recency
-            scores = lambda rows: recency[side.item_ids[rows]]  # noqa: E731
 
-        end = (n_literal_bands + 2) * band
-        keys = np.where(passed, keys, np.int32(end))
-        stacked = keys.copy()
-        stacked[side.stacks.covered(keys)] = end
-        ranking = Ranking(stacked, end, scores)
-        return results(ranking, keys, int(ranking.counts[: n_literal_bands * band].sum()))
+        projection, code = self._embedder.project(model, steering, job)
+        distances = side.index.distances(code)
+        if len(side.uncoded):
+            distances[side.uncoded] = model.n_bits
+            bands.leave_out(bands.others & ~side.has_code)
+        if query.max_distance is not None:
+            bands.cut_off(distances > min(query.max_distance, model.n_bits))
+        own, keys = self._own_rows(side, query.terms), bands.keys(distances, model.n_bits)
+        results = self._results(side, bands, keys, partial(_closeness, side, projection, own), texts)
+        results.code, results.own = code.tobytes(), own
+        results.spread = Spread(bands.by_distance(results.ranking.counts))
+        if query.reorder:
+            view = TEXTS if side.is_text else PICTURES
+            results.cosines = partial(self._embedder.cosines, model, view, projection)
+        return results
+
+    def _results(
+        self, side: Side, bands: Bands, keys: np.ndarray, scores: Scores, texts: list[str]
+    ) -> Results:
+        ranking = Ranking(bands.without(keys, side.stacks.covered(keys)), bands.end, scores)
+        n_literal = int(ranking.counts[: bands.literal_end].sum())
+        return Results(self.collection, side, ranking, keys, n_literal, texts)
 
     def _own_rows(self, side: Side, terms: Sequence[Term]) -> list[int]:
         """Other pictures may share a short code, yet a picture should find itself first."""
-        pictures = [term for term in terms if term.wanted and not term.exact]
-        if side.is_text or len(pictures) != 1 or pictures[0].text is not None:
+        wanted = [term for term in terms if term.wanted and not term.exact]
+        if side.is_text or len(wanted) != 1 or wanted[0].text is not None:
             return []
-        ids = self._embedder.same_items(pictures[0])
-        rows = np.searchsorted(side.ids, ids).tolist()
-        return [
-            row for row, key in zip(rows, ids, strict=True) if row < len(side.ids) and side.ids[row] == key
-        ]
+        return self._embedder.same_items(wanted[0])
 
 
 def _steering(model: Model | None, side: Side, terms: Sequence[Term]) -> list[Term]:
@@ -182,26 +166,20 @@ def _steering(model: Model | None, side: Side, terms: Sequence[Term]) -> list[Te
     return usable if any(term.wanted for term in usable) else []
 
 
-def _admit(state: _State, side: Side, query: Query) -> tuple[np.ndarray, np.ndarray]:
-    """The rows that pass the filters and the quoted words, and those that hold an avoided word."""
-    passed = filters.passing(state.catalogue, query.filters)[side.item_ids]
-    avoided = np.zeros(len(side.ids), bool)
+def _bands(state: _State, side: Side, query: Query, sought: Sequence[Term], *, is_ranked: bool) -> Bands:
+    """With nothing to rank by, only literal matches are results, and a minus leaves out."""
+    bands = Bands(len(side), [state.levels(side, term) for term in sought])
+    if not is_ranked and any(term.wanted for term in query.terms):
+        bands.leave_out(bands.others)
+    bands.leave_out(~side.present)
+    if query.filters:
+        bands.leave_out(~side.by_row(filters.passing(state.catalogue, query.filters)))
     for term in query.terms:
         if term.exact:
-            passed &= (state.levels(side, term) > 0) == term.wanted
+            bands.leave_out((state.levels(side, term) > 0) != term.wanted)
         elif term.text and not term.wanted:
-            avoided |= state.levels(side, term) > 0
-    return passed, avoided
-
-
-def _plainness(state: _State, side: Side, sought: Sequence[Term]) -> tuple[np.ndarray, int]:
-    """Greater for a row that holds more of the terms, and then one more plainly; and the most it can be."""
-    held, best = np.zeros(len(side.ids), np.uint8), np.zeros(len(side.ids), np.uint8)
-    for term in sought:
-        levels = state.levels(side, term)
-        held += (levels > 0) & (best > 0) & (held < _MOST_TERMS_COUNTED)
-        np.maximum(best, levels, out=best)
-    return held * np.uint8(WHOLE) + best, WHOLE * min(len(sought), _MOST_TERMS_COUNTED + 1)
+            (bands.avoid if is_ranked else bands.leave_out)(state.levels(side, term) > 0)
+    return bands
 
 
 def _closeness(side: Side, projection: np.ndarray, own: list[int], rows: np.ndarray) -> np.ndarray:

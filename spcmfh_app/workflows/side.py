@@ -38,22 +38,27 @@ class Stacks:
 
 
 class Side:
-    """A row for each picture or caption, by rising id, also for those that have no code yet."""
+    """A picture's row is its id, and so is a caption's. Rows that are neither are never `present`."""
 
     def __init__(self, catalogue: Catalogue, is_text: bool, table: CodeTable | None) -> None:
-        self.is_text, self._catalogue, self._table = is_text, catalogue, table
-        if is_text:
-            self.ids = np.flatnonzero(catalogue.owners)
-            self.item_ids = catalogue.owners[self.ids]
-        else:
-            self.ids = self.item_ids = np.flatnonzero(catalogue.stored & ~catalogue.texts)
-        self.codes, self.has_code = np.zeros((len(self.ids), 0), np.uint8), np.zeros(len(self.ids), bool)
-        if table and np.array_equal(table.ids, self.ids):
-            self.codes, self.has_code = table.codes, ~self.has_code
-        elif table:
-            self.has_code = np.isin(self.ids, table.ids)
-            self.codes = np.zeros((len(self.ids), table.codes.shape[1]), np.uint8)
-            self.codes[self.has_code] = table.codes[np.isin(table.ids, self.ids)]
+        self.is_text, self._catalogue = is_text, catalogue
+        self.item_ids = catalogue.owners if is_text else np.arange(catalogue.size)
+        self.present = self.by_row(catalogue.present if is_text else catalogue.present & ~catalogue.texts)
+        self.codes = np.zeros((len(self), table.codes.shape[1] if table else 0), np.uint8)
+        self.has_code = np.zeros(len(self), bool)
+        self._text_keys = -np.arange(len(self) if is_text else 0)
+        if table:
+            known = table.ids < len(self)
+            self.codes[table.ids[known]], self.has_code[table.ids[known]] = table.codes[known], True
+            if is_text:
+                self._text_keys[table.ids[known]] = table.text_keys[known]
+        self.uncoded = np.flatnonzero(self.present & ~self.has_code)
+
+    def __len__(self) -> int:
+        return len(self.item_ids)
+
+    def by_row(self, by_item: np.ndarray) -> np.ndarray:
+        return by_item[self.item_ids] if self.is_text else by_item
 
     @cached_property
     def index(self) -> HammingIndex:
@@ -63,7 +68,5 @@ class Side:
     def stacks(self) -> Stacks:
         """A tag that hundreds of pictures share is one result, as the copies of a picture are."""
         if not self.is_text:
-            return Stacks(self._catalogue.originals[self.ids])
-        if self._table and len(self._table.ids) == len(self.ids) and self.has_code.all():
-            return Stacks(self._table.text_keys)
-        return Stacks(self._catalogue.first_with_text[self.ids])
+            return Stacks(self._catalogue.originals)
+        return Stacks(self._catalogue.first_with_text if len(self.uncoded) else self._text_keys)

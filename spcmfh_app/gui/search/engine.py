@@ -109,8 +109,9 @@ def _answer(results: "Results", shown: Shown) -> Answer:
             missing.difference_update(each.key for each in stack)
         read[kind] += count
 
+    share = PAGE // 2 if all(map(results.count, KINDS)) else PAGE  # as they share the screen
     for kind in KINDS:
-        read_on(kind, max(shown.read.get(kind, 0), PAGE))
+        read_on(kind, max(shown.read.get(kind, 0), share))
     for _ in range(_FARTHEST_FOLLOWED // PAGE):
         for kind in KINDS if missing else ():
             read_on(kind, PAGE)
