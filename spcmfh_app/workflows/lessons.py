@@ -41,7 +41,7 @@ def _find_tags(collection: Collection, n_bits: int) -> Syllabus:
     sentences: list[Tag] = []
     captions = [Tag(*row) for row in collection.items.shared_captions()]
     for caption in captions:
-        if names := _listed_names(caption.name):
+        if names := listed_names(caption.name):
             _gather(tags, names, caption)
         else:
             sentences.append(caption)
@@ -61,7 +61,7 @@ def _find_tags(collection: Collection, n_bits: int) -> Syllabus:
     return Syllabus(_foremost(wanted, room), max(len(captions) - len(wanted[:room]), 1))
 
 
-def _listed_names(caption: str) -> list[str]:
+def listed_names(caption: str) -> list[str]:
     """Empty unless the caption is a short name, or a list of such."""
     names = [name.strip() for name in _SEPARATOR.split(caption) if name.strip()]
     is_short = all(

@@ -15,6 +15,10 @@ from spcmfh_app.workflows.lessons import Syllabus, find_tags
 from spcmfh_app.workflows.train_settings import SEPARATE_BITS, TrainSettings
 
 
+class _Overtaken(Exception):
+    """Another model came into use while this one trained."""
+
+
 def needs_consent(collection: Collection) -> bool:
     """The user chose the model in use, so ask before `update_model` puts another in its place."""
     stored = collection.models.in_use()
@@ -55,7 +59,16 @@ def update_model(collection: Collection, job: Job) -> StoredModel | None:
         from spcmfh_app.workflows.train import train
 
         # Once: later updates build on this model.
-        return train(collection, TrainSettings(encoders=names, tune=False), job)
+        def yield_to_another(_: object) -> None:
+            if collection.database.setting("model") != stored.id:
+                raise _Overtaken
+
+        try:
+            return train(
+                collection, TrainSettings(encoders=names, tune=False), job.overheard(yield_to_another)
+            )
+        except _Overtaken:
+            return None
     fill_features(collection, names, job)
     room = (
         tag_models.Classroom.of(collection, names.picture, syllabus.tags, 0, job) if syllabus.tags else None

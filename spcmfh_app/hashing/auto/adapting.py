@@ -1,7 +1,7 @@
 """Training where the views share a space already: a small turn of each, kept only if it finds more.
 
 The solver gives the direction in which the pairs disagree with the alignment, and the refinement goes on
-from there. Each step draws back towards the alignment, so that what the pairs do not show is not forgotten.
+from there. Each step draws back towards the alignment, and only a share of the turn may be kept.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,10 +25,10 @@ from spcmfh_app.jobs import Job
 FEWEST_ITEMS = 30
 _MOST_ITEMS = 8000
 _SOLVER_BITS = 128
-_SOLVER_SHARE = 0.2
+_SOLVER_SHARE = 0.4
 _TEMPERATURE = 0.05
 _LINEAR = 0.1  # a sharpness at which tanh bends nothing: these codes are rounded with feedback
-_RATE = 0.5
+_RATE = 0.1
 _MOMENTUM = 0.8
 _PULL_BACK = 20.0  # per item
 _SHARES = (0.25, 0.5, 1.0)  # of the learnt turn
@@ -52,23 +52,21 @@ def adapt(
     alignment = Alignment.of(everything, n_bits, rng, job)
     pairs = pairs.take(rng.permutation(pairs.n_items)[:_MOST_ITEMS])
     seed = int(rng.integers(2**32))
-    splits = held_back.folds(pairs, 2 if pairs.n_items >= 1500 else 4, rng, FEWEST_ITEMS)
     captioned = {row.tobytes() for row in unit_rows(pairs.rows[0].astype(np.float32))}
     strangers = everything[0][[row.tobytes() not in captioned for row in everything[0]]][:_MOST_STRANGERS]
+    subjects = held_back.subjects(pairs)
+    samples = held_back.folds(pairs, 1 if pairs.n_items >= 1500 else 3, rng, FEWEST_ITEMS)
     trials = [
         _Trial(alignment, everything, unseen, strangers, f"Trial {number}", job).learn(kept, seed)
-        for number, (kept, unseen) in enumerate(splits, 1)
+        for number, (kept, unseen) in enumerate([*subjects, *samples], 1)
     ]
-    # Half of the trials choose, and the others report, so that the choice does not flatter the figures.
-    tried = {
-        share: held_back.pooled([each.measure(share) for each in trials[::2]]) for share in (0, *_SHARES)
-    }
-    share = min(_SHARES, key=lambda share: tried[share].log_rank)
-    before, after = (held_back.pooled([each.measure(own) for each in trials[1::2]]) for own in (0, share))
+    choosing, reporting = trials[: len(subjects)], trials[len(subjects) :]
+    # Subjects that a trial never saw choose how far to go, so that words without captions keep working.
+    share = min(_SHARES, key=lambda share: sum(each.measure(share).log_rank for each in choosing))
+    before, after = (held_back.pooled([each.measure(own) for each in reporting]) for own in (0, share))
     job.publish(TrainingStep("Rounding", ROUNDS + 1, held_back_recall=after.text_to_image))
-    gain = (tried[0].log_rank - tried[share].log_rank + before.log_rank - after.log_rank) / 2
-    is_clear = gain > _LUCK / np.sqrt(sum(len(unseen.rows[1]) for _, unseen in splits))
-    if not (is_clear and after.log_rank < before.log_rank and after.text_to_image >= before.text_to_image):
+    luck = _LUCK / np.sqrt(sum(len(unseen.rows[1]) for _, unseen in samples))
+    if after.log_rank > before.log_rank - luck or after.text_to_image < before.text_to_image:
         return Adapted(None, share, before, after)
     changes = _learn(alignment, pairs, seed, "Learning from all pairs", job)
     return Adapted(alignment.hash_functions(everything, _turns(changes, share)), share, before, after)

@@ -40,6 +40,15 @@ def folds(
     return [(pairs.take(np.delete(order, part)), pairs.take(order[part])) for part in parts]
 
 
+def subjects(pairs: Pairs) -> list[tuple[Pairs, Pairs]]:
+    """Two splits that each hold back one end of the direction in which the texts differ most."""
+    texts = pairs.item_means(1)
+    texts -= texts.mean(axis=0)
+    order = np.argsort(texts @ np.linalg.eigh(texts.T @ texts).eigenvectors[:, -1])
+    size = min(pairs.n_items // FOLDS, _MOST_HELD_BACK // 2)
+    return [(pairs.take(ends[size:]), pairs.take(ends[:size])) for ends in (order, order[::-1])]
+
+
 def measure(held_back: Pairs, pictures: np.ndarray, texts: np.ndarray) -> Quality:
     """Takes the projections of the distinct rows, and ranks by Hamming distance with ties at random.
 
