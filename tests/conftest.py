@@ -10,6 +10,7 @@ from spcmfh_app.encoders.hub import Hub
 from spcmfh_app.encoders.registry import CLASSIC, TWO_TOWER_MODELS
 from spcmfh_app.gui import system_check
 from spcmfh_app.library.collection import Collection
+from tests.colours import colours, colours_template  # noqa: F401 - fixtures
 from tests.local_hub import local_hub
 from tests.support import add_to, copy_sample, train_classic
 

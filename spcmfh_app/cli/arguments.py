@@ -24,6 +24,7 @@ _MODULE_OF = {
     "search": "searching",
     "list": "searching",
     "export": "exporting",
+    "tag": "tagging",
 }
 
 
@@ -72,12 +73,14 @@ def build_parser() -> argparse.ArgumentParser:
     _train_flags(command("train", "learn codes from the captioned pictures"))
     _search_flags(command("search", "rank pictures or texts by Hamming distance to a query"))
     _json_flag(command("list", "list the items and their captions"))
-    export = command("export", "write the model, its hash functions or the collection's codes")
+    _tag_flags(command("tag", "give pictures a tag, which search then learns to find in others"))
+    export = command("export", "write the model, its hash functions, the codes or the captions")
     export.add_argument(
         "file",
         metavar="FILE",
         type=Path,
-        help=".spcmfh for the model; .onnx, .npz or .mat; .npy or .sql (PostgreSQL) for the codes",
+        help=".spcmfh for the model; .onnx, .npz or .mat; .npy or .sql (PostgreSQL) for the codes; "
+        ".csv for the captions and tags",
     )
     _target_flag(export, "whose codes go into an .npy or .sql file")
     command("import", "use a model file").add_argument("file", metavar="FILE.spcmfh", type=Path)
@@ -153,6 +156,19 @@ def _folder_captions_flag(parser: argparse.ArgumentParser) -> None:
 
 def _exclude_flag(parser: argparse._ActionsContainer, summary: str) -> None:
     parser.add_argument("--exclude", metavar="PATTERN", action="append", default=[], help=summary)
+
+
+def _tag_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("words", metavar="WORDS", help="the tag, in quotes if it has several words")
+    parser.add_argument(
+        "pictures", metavar="PICTURE", nargs="+", help="a picture of the collection, or a folder of them"
+    )
+    parser.add_argument("--remove", action="store_true", help="take the tag away instead")
+    parser.add_argument(
+        "--replace-model",
+        action="store_true",
+        help="let a model that learns the tags take over from one that you imported or chose",
+    )
 
 
 def _train_flags(parser: argparse.ArgumentParser) -> None:

@@ -14,6 +14,8 @@ from spcmfh_app.gui.flows import adding, models, opening, tidying
 from spcmfh_app.gui.flows.encoders import offer_switch
 from spcmfh_app.gui.session import Session
 from spcmfh_app.gui.sidebar import PAGES
+from spcmfh_app.gui.tagging import actions as tagging
+from spcmfh_app.gui.tagging.teacher import teacher_of
 from spcmfh_app.gui.widgets import Handler, action, fill_menu, literal
 from spcmfh_app.locations import home_folder
 
@@ -29,6 +31,7 @@ _TIPS = (
     "Ctrl+Enter keeps the typed words as a chip, so that you can add more.\n\n"
     "Down moves from the words to the results. There, Enter opens the original, S finds similar ones, "
     "+ and - ask for more or less like it, and Ctrl+C copies the path.\n"
+    "T tags the selected pictures, which teaches search the word. Shift+T takes a tag away.\n"
     "Alt+Left and Alt+Right go back and forward."
 )
 
@@ -44,11 +47,13 @@ class Menus(QObject):
         super().__init__(window)
         self._window, self._session = window, session
         self._needing_collection: list[QAction] = []
+        self._teacher = teacher_of(session)
         self._file_menu()
-        self._undo = action(window, "&Undo removal", lambda: adding.undo_removal(session), keys=_Key.Undo)
+        self._undo = action(window, "&Undo", self._undo_last, keys=_Key.Undo)
         find = self._on_collection("&Search", lambda: session.search_wanted.emit([]), _Key.Find)
         self._menu("&Edit", self._undo, None, action(window, "&Paste", paste, keys=_Key.Paste), find)
         self._collection_menu()
+        self._tags_menu()
         self._view_menu()
         about = action(window, "&About SPCMFH", lambda: self._tell(f"SPCMFH {__version__}", _ABOUT))
         about.setMenuRole(QAction.MenuRole.AboutRole)
@@ -64,6 +69,7 @@ class Menus(QObject):
         )
         session.opened.connect(self._enable)
         session.changed.connect(self._enable)
+        self._teacher.history_changed.connect(self._enable)
         self._enable()
 
     def _file_menu(self) -> None:
@@ -71,6 +77,11 @@ class Menus(QObject):
         self._recent = QMenu("Open &recent", window)
         self._recent.aboutToShow.connect(self._list_recent)
         self._export = export_menu(session, QMenu("&Export", window))
+        self._model_exports = self._export.actions()
+        captions = self._on_collection(
+            "Captions and tags as a table…", lambda: models.choose_export(session, ".csv", "captions")
+        )
+        fill_menu(self._export, (None, captions))
         leave = action(window, "&Quit", window.close, keys="Ctrl+Q")
         leave.setMenuRole(QAction.MenuRole.QuitRole)
         self._menu(
@@ -113,6 +124,20 @@ class Menus(QObject):
         menu.aboutToShow.connect(lambda: current.setChecked(watcher.is_on(session)))
         current.setChecked(watcher.is_on(session))
 
+    def _tags_menu(self) -> None:
+        session = self._session
+        learn = action(self._window, "&Let the model learn my tags…", lambda: tagging.offer_learning(session))
+        menu = self._menu(
+            "&Tags",
+            self._on_collection(
+                "&More pictures for a tag…", lambda: tagging.choose_more_like(session), "Ctrl+T"
+            ),
+            self._on_collection("&Worth captioning next…", lambda: tagging.caption_next(session)),
+            None,
+            learn,
+        )
+        menu.aboutToShow.connect(lambda: learn.setEnabled(self._teacher.needs_consent()))
+
     def _view_menu(self) -> None:
         window = self._window
         pages = [
@@ -138,9 +163,17 @@ class Menus(QObject):
     def _enable(self) -> None:
         for each in self._needing_collection:
             each.setEnabled(self._session.collection is not None)
-        self._export.setEnabled(self._session.reads_text)
+        self._export.setEnabled(self._session.collection is not None)
+        for each in self._model_exports:
+            each.setEnabled(self._session.reads_text)
         self._recent.setEnabled(bool(self._session.recent()))
-        self._undo.setEnabled(bool(self._session.counts and self._session.counts.undoable))
+        is_tag, counts = self._teacher.came_last(), self._session.counts
+        is_removal = not is_tag and bool(counts and counts.undoable)
+        self._undo.setText("&Undo" + " tagging" * is_tag + " removal" * is_removal)
+        self._undo.setEnabled(is_tag or is_removal)
+
+    def _undo_last(self) -> None:
+        (tagging.undo if self._teacher.came_last() else adding.undo_removal)(self._session)
 
     def _list_recent(self) -> None:
         self._recent.clear()

@@ -1,4 +1,4 @@
-"""Reading tags. A tag is a caption, and a short one is offered as a tag wherever it comes from."""
+"""Reading tags. A tag is stored as a caption."""
 
 from collections.abc import Iterable
 
@@ -8,13 +8,12 @@ from spcmfh_app.library.database import LISTED, Database, id_list
 from spcmfh_app.library.paths import folder_range, restored
 
 _OF_PICTURES = "captions JOIN items ON items.id = item_id WHERE is_picture AND removal IS NULL"
-_IS_SHORT = "length(text) <= 40 AND text NOT LIKE '% % % % %'"
 _MOST_KNOWN = 5000
 
 
 def known(database: Database) -> dict[str, int]:
-    """How many pictures have each tag: the user's own from the latest back, then the commonest."""
-    return _counted(database, f"(origin = 'user' OR {_IS_SHORT})")
+    """How many pictures have each caption that may be a tag: the user's latest first, then the commonest."""
+    return _counted(database, "(origin = 'user' OR text NOT LIKE '%.')")
 
 
 def on_pictures(database: Database, ids: Iterable[int]) -> dict[str, int]:
@@ -31,9 +30,15 @@ def _counted(database: Database, condition: str, *parameters: object) -> dict[st
 
 
 def holders(database: Database, tag: str) -> list[int]:
-    """The pictures with this caption, the one that got it last first."""
-    select = f"SELECT item_id FROM {_OF_PICTURES} AND text = ? ORDER BY captions.id DESC"
-    return [item_id for (item_id,) in database.rows(select, tag)]
+    """The pictures with exactly this caption."""
+    return database.ids(f"SELECT item_id AS id FROM {_OF_PICTURES} AND text = ?", tag).tolist()
+
+
+def mentions(database: Database, tag: str) -> list[tuple[int, str]]:
+    """The captions that hold these letters, each after its picture, the latest first."""
+    condition = "instr(lower(text), lower(?))"
+    select = f"SELECT item_id, text FROM {_OF_PICTURES} AND {condition} ORDER BY captions.id DESC"
+    return [(item_id, restored(text)) for item_id, text in database.rows(select, tag)]
 
 
 def texts_as_in_their_files(database: Database) -> np.ndarray:

@@ -16,6 +16,7 @@ from spcmfh_app.gui.flows import adding, models, originals, tidying
 from spcmfh_app.gui.messages import Banner, EmptyState
 from spcmfh_app.gui.search.engine import Engine
 from spcmfh_app.gui.session import Session
+from spcmfh_app.gui.tagging.actions import caption_next, tag_actions
 from spcmfh_app.gui.widgets import Handler, action, button, column, counted, label, row, tool_button
 from spcmfh_app.library.items import Item
 from spcmfh_app.workflows.advice import NO_CAPTIONS
@@ -49,7 +50,8 @@ class CollectionView(QWidget):
         self.kind, self.count = widgets.combo("Kind of item", _KINDS), label(role="muted")
         self.edit = action(self.table, "Edit captions…", self._on_item(self._edit), "edit", "F2")
         self.remove = action(self.table, "Remove from the collection", self._remove, "remove", "Del")
-        widgets.attach(self.table, self.edit, self.remove, *self._more_actions())
+        self.tag, untag = tag_actions(session, self.table, self.table.selected_ids)
+        widgets.attach(self.table, self.tag, untag, self.edit, self.remove, *self._more_actions())
 
         add = button("Add", role="primary", icon="plus")
         sources = {
@@ -71,6 +73,7 @@ class CollectionView(QWidget):
             self.filter,
             self.kind,
             self.count,
+            tool_button(self.tag),
             tool_button(self.edit),
             tool_button(self.remove),
         )
@@ -175,6 +178,9 @@ class CollectionView(QWidget):
                 ],
                 warning=True,
             )
+        elif self.kind.currentData() == "uncaptioned" and counts.pictures > counts.captioned:
+            text = "A few well-chosen captions teach search more than as many at random."
+            self.banner.say(text, [("Worth captioning next…", lambda: caption_next(session))])
         elif session.reads_text or not counts.pictures:
             self.banner.hide()
         elif counts.captioned < 2:

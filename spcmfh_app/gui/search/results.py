@@ -17,6 +17,7 @@ from spcmfh_app.gui.search.limits import Limits
 from spcmfh_app.gui.search.preview import Preview
 from spcmfh_app.gui.search.sections import Sections
 from spcmfh_app.gui.session import Session
+from spcmfh_app.gui.tagging.actions import tag_actions
 from spcmfh_app.gui.widgets import Handler, action, column, counted, frame, row
 from spcmfh_app.workflows.query import Hit
 
@@ -80,8 +81,9 @@ class ResultsPane(QSplitter):
         )
         self.save_table = action(self, "Save results as CSV…", partial(self._save, saving.save_table))
         self.copy_files = action(self, "Copy results to a folder…", partial(self._save, saving.copy_files))
-        self.attach(self.similar, self.more, self.less, self.open, reveal, self.copies, self.copy)
-        return Preview(session, self.similar, [self.more, self.less], [self.open, reveal, self.copy])
+        tag, untag = tag_actions(session, self.active, self.selected_ids)
+        self.attach(self.similar, self.more, self.less, tag, untag, self.open, reveal, self.copies, self.copy)
+        return Preview(session, self.similar, [self.more, self.less, tag], [self.open, reveal, self.copy])
 
     def attach(self, *actions: QAction) -> None:
         """Adds them to the context menu of every list, where their keys then work."""
