@@ -100,6 +100,25 @@ class OpenCollection:
         for line in advice.cautions(stored):
             self._job.tell(line)
 
+    def tag(
+        self,
+        words: str,
+        *pictures: _Path | Iterable[_Path],
+        remove: bool = False,
+        replace_model: bool = False,
+    ) -> int:
+        """Tags pictures or folders of them, and teaches the model. Returns how many pictures changed."""
+        from spcmfh_app.workflows.tagging import tag_files
+
+        if not isinstance(words, str):
+            raise InputError(f"The tag must be a string, not {type(words).__name__}: pictures come after it.")
+        paths = _paths(*pictures)
+        return len(
+            tag_files(
+                self._collection, words, paths, self._job, remove=remove, replace_model=replace_model
+            ).ids
+        )
+
     def list(self) -> builtins.list[Record]:
         """Every item, with the fields of `spcmfh list --json`."""
         return [Record(item_fields(item)) for item in self._collection.items]

@@ -25,6 +25,14 @@ def test_the_main_job(photos, tmp_path, cli):
         birds.list()
 
 
+def test_a_tag_is_taught_and_taken_away(colours):
+    red = [colours.paths[key] for key in colours.red]
+    with open_collection(colours.collection.folder) as opened:
+        assert opened.tag("Rex", red[0], red[:3]) == 3
+        assert {hit.path for hit in opened.search("Rex", top=9, only="similar")} == set(red[3:])
+        assert opened.tag("rex", red, remove=True) == 3 and opened.search("Rex") == []
+
+
 @pytest.mark.parametrize(
     ("typed", "options", "flags"),
     [

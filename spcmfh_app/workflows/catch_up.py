@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from PIL import Image
 
 from spcmfh_app.encoders import registry
 from spcmfh_app.encoders.base import TextEncoder, map_on_all_cores
@@ -16,7 +15,9 @@ from spcmfh_app.library.collection import Collection
 from spcmfh_app.library.database import ReadOnlyError
 from spcmfh_app.library.items import Item
 from spcmfh_app.library.model import PICTURES, TEXTS
-from spcmfh_app.sources.pictures import PictureError, load_picture
+
+if TYPE_CHECKING:
+    from PIL import Image
 
 _CHUNK = 512
 _PICTURES_PER_COMMIT = 8
@@ -133,8 +134,10 @@ def _fill_picture_features(collection: Collection, name: str, job: Job) -> None:
         collection.pictures.put_features(name, ids, list(islice(rows, len(ids))))
 
 
-def _best_picture(item: Item, thumbnail: bytes | None, min_side: int) -> Image.Image:
+def _best_picture(item: Item, thumbnail: bytes | None, min_side: int) -> "Image.Image":
     """An offline picture stays searchable through its thumbnail."""
+    from spcmfh_app.sources.pictures import PictureError, load_picture
+
     try:
         return load_picture(item.path or b"", min_side)
     except PictureError:
