@@ -7,10 +7,10 @@ import numpy as np
 
 from benchmarks.flickr import parser_with_folders
 from spcmfh_app.encoders import registry
-from spcmfh_app.encoders.two_tower.named import PLAIN_PICTURES, count_matches
 from spcmfh_app.jobs import Job
 from spcmfh_app.library.collection import Collection
 from spcmfh_app.workflows import encoders, mirror
+from spcmfh_app.workflows.named_models import PLAIN_PICTURES, count_matches
 from spcmfh_app.workflows.query import SIMILAR, Query, Term
 from spcmfh_app.workflows.search import Searcher
 

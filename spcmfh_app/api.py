@@ -174,14 +174,14 @@ class OpenCollection:
 
 
 def _paths(*given: _Path | Iterable[_Path]) -> list[str]:
-    paths = [path for each in given for path in (each if _is_several(each) else [each])]  # type: ignore[union-attr]
+    paths = [path for each in given for path in _one_or_several(each)]
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("Give one or more paths.")
     return [os.path.expanduser(path) for path in paths]
 
 
-def _is_several(given: object) -> bool:
-    return isinstance(given, Iterable) and not isinstance(given, str)
+def _one_or_several(given: Any) -> Iterable[Any]:
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _names_encoders(encoder: _Path | None, classic: bool) -> bool:

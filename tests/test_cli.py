@@ -14,7 +14,7 @@ def test_the_main_job_with_the_pretrained_encoders(cli, photos, tmp_path):
         item["path"]: item["captions"] for item in cli("list", folder, "--json").json()
     } == photos.captions
     trained = cli("train", folder, "--bits", 64, "--seed", 1)
-    assert (trained.status, trained.out) == (0, "") and "too few" in trained.err
+    assert (trained.status, trained.out) == (0, "") and "expect rough results" in trained.err
 
     path = photos.paths[5]
     (hit,) = cli("search", folder, "--image", path, "--top", 1, "--json").json()

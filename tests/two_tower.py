@@ -14,11 +14,11 @@ from onnx import helper, numpy_helper
 from PIL import Image
 
 from spcmfh_app.encoders.registry import EncoderNames
-from spcmfh_app.encoders.two_tower.named import PLAIN_PICTURES
 from spcmfh_app.encoders.two_tower.opening import open_folder
 from spcmfh_app.jobs import Job
 from spcmfh_app.locations import bundled
 from spcmfh_app.sources.pictures import load_picture
+from spcmfh_app.workflows.named_models import PLAIN_PICTURES
 
 COLOURS = {
     "red": (220, 30, 30),

@@ -51,7 +51,7 @@ class Crowd:
         """For each picture, the mean of its neighbours' rows of `values`."""
         if not self._n_neighbours:
             return values
-        return sum(values[column] for column in self._neighbours.T) / np.float32(self._n_neighbours)
+        return np.asarray(sum(values[column] for column in self._neighbours.T)) / self._n_neighbours
 
     def drawn_to_neighbours(self, rows: np.ndarray, pull: float) -> np.ndarray:
         """Pictures mixed with their neighbours, which keeps what they share and blurs what is accident."""

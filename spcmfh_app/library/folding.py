@@ -11,7 +11,7 @@ from spcmfh_app.encoders.words import UNSPACED
 # Letters that Unicode does not take apart, as they are typed on a keyboard without them.
 _PLAIN = dict(zip("øłđðħıŧŋəґ", "olddhitneг", strict=True)) | {"æ": "ae", "œ": "oe", "þ": "th"}
 _APOSTROPHES = dict.fromkeys("ʹʻʼʾʿ", " ")
-_TO_PLAIN = str.maketrans(_PLAIN | _APOSTROPHES)  # type: ignore[arg-type]
+_TO_PLAIN = str.maketrans(_PLAIN | _APOSTROPHES)
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "đ": "dj"})
 # Accents, Hebrew and Arabic vowel points, invisible joiners, and an emoji's style and skin tone.
 _IGNORED = re.compile(

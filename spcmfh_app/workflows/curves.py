@@ -30,10 +30,10 @@ def stored_steps(summary: dict[str, Any]) -> list[TrainingStep]:
             for point in summary.get("curves", {}).get(name, ()):
                 terms = {key: float(number) for key, number in point.items()}
                 number, value = int(terms.pop("step")), terms.pop("value")
-                is_recall = name == _RECALL
-                steps.append(
-                    TrainingStep(name, number, *((None, {}, value) if is_recall else (value, terms)))
-                )
+                if name == _RECALL:
+                    steps.append(TrainingStep(name, number, held_back_recall=value))
+                else:
+                    steps.append(TrainingStep(name, number, value, terms))
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         return []
     return steps

@@ -8,7 +8,6 @@ from spcmfh_app.encoders.hub import REPOSITORY
 from spcmfh_app.encoders.registry import TWO_TOWER_MODELS, EncoderNames
 from spcmfh_app.encoders.two_tower import memory
 from spcmfh_app.encoders.two_tower.model import TwoTower, introduce
-from spcmfh_app.encoders.two_tower.named import open_named
 from spcmfh_app.encoders.two_tower.opening import open_folder, open_repository, point_to
 from spcmfh_app.errors import DownloadError, InputError, SPCMFHError
 from spcmfh_app.jobs import Job
@@ -16,6 +15,7 @@ from spcmfh_app.library.collection import Collection
 from spcmfh_app.sources.caption_count import has_captioned
 from spcmfh_app.sources.found import Survey
 from spcmfh_app.workflows.models import ensure_picture_search
+from spcmfh_app.workflows.named_models import open_named
 
 DEFAULT_VARIABLE = "SPCMFH_ENCODER"
 ENOUGH_CAPTIONED = 500  # pictures, from which a model of the collection's own is the default

@@ -45,7 +45,7 @@ class _State:
         if target not in self._sides:
             is_text, stored = target == "texts", self._stored
             vectors = self._collection.captions if is_text else self._collection.pictures
-            table = stored and vectors.code_table(stored.id, stored.summary["bits"])
+            table = vectors.code_table(stored.id, stored.summary["bits"]) if stored else None
             self._sides[target] = Side(self.catalogue, is_text, table)
         return self._sides[target]
 

@@ -1,6 +1,6 @@
 """Files that a release wrote. Every later version must open them whole, so never write them again.
 
-Format 1 holds pictures of the sample (see sample_data/README.md for their licences) whose files are offline.
+Each holds pictures of the sample (see sample_data/README.md for their licences) whose files are offline.
 """
 
 import json
@@ -60,6 +60,7 @@ def test_a_collection_opens_whole_and_trains_again(folder, expected, tmp_path):
         assert {hit.text: hit.distance for hit in hits} == expected["distances"]
         assert search(collection, "edited by its owner")[0].item == items[1]
         assert sum(stored.reads_text for stored in collection.models.all()) == 2
+        assert collection.rejections.by_tag() == expected.get("rejections", {})
         assert collection.edits.undo_removal() == 1
         train_classic(collection, bits=16)
         assert trained_model(collection).n_bits == 16

@@ -170,3 +170,17 @@ def test_what_is_typed_for_a_picture_worth_captioning_is_kept(app, colours, tmp_
     choose(app, "Captions and tags")
     app.choose_file(tmp_path / "out.csv")
     assert '"a wall, red"' in (tmp_path / "out.csv").read_text("utf-8")
+
+
+def test_the_train_page_lists_taught_tags_in_place_of_empty_plots(app, colours):
+    select_rows(app, colours.red[:3])
+    tag(app, "Rex")
+    learn(app)
+    view = app.go("train")
+    assert view.tags.isVisible() and not view.curves.isVisible()
+    assert view.tags.list.item(0).text() == "Rex\n3 examples"
+
+
+def test_a_reopened_model_shows_its_curves(start, trained):
+    curves = start(trained.folder).go("train").curves
+    assert curves.isVisible() and len(curves.objective.lines["total"][2]) > 2

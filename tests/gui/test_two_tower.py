@@ -104,10 +104,11 @@ def test_a_moved_model_is_located(start, collection, colours, tmp_path, monkeypa
 
 def test_the_training_form_takes_a_folder(app, tmp_path):
     form = app.go("train").form
+    separate = form.settings().encoders
     app.click("Advanced")
     pick(app, form.two_tower, "From a folder…")
     app.choose_file(write_tiny(tmp_path / "model"))
     assert registry.is_two_tower(form.settings().encoders) and form.two_tower.currentText() == "model"
     assert not form.picture_encoder.isVisible()
     pick(app, form.two_tower, "None: separate encoders")
-    assert form.settings().encoders == registry.CLASSIC
+    assert form.settings().encoders == separate

@@ -55,7 +55,7 @@ def test_a_collection_on_a_share_keeps_no_write_ahead_log(share, trained, photos
         add_to(moved, photos.folder)
         assert len(search(moved, "fruit")) == 10
         assert moved.database.value("PRAGMA journal_mode") == "delete"
-        assert [path.name for path in moved.folder.iterdir()] == ["collection.sqlite"]
+        assert [path.name for path in moved.folder.glob("collection.*")] == ["collection.sqlite"]
 
 
 def test_the_command_line_warns_of_a_share(share, photos, cli):

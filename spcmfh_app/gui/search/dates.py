@@ -114,7 +114,8 @@ class DatePicker(QFrame):
         self.timeline.released.connect(lambda: self.picked.emit(self.timeline.chosen))
 
     def _field(self, name: str) -> QDateEdit:
-        field = QDateEdit(calendarPopup=True)
+        field = QDateEdit()
+        field.setCalendarPopup(True)
         field.setDisplayFormat("yyyy-MM-dd")
         field.setKeyboardTracking(False)
         field.setAccessibleName(name)

@@ -53,7 +53,7 @@ class FilterButton(QPushButton):
             self._session.tell("No picture here says when it was taken.")
             return
         old = next((each for each in self.filters if each.kind == "date"), None)
-        picker = DatePicker(self, overview.days, old and date_range(old.value))
+        picker = DatePicker(self, overview.days, date_range(old.value) if old else None)
         picker.picked.connect(
             lambda days: self.chosen.emit(Filter("date", date_value(*days), not old or old.wanted))
         )

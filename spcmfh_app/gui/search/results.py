@@ -53,7 +53,9 @@ class ResultsPane(QSplitter):
         self.is_preview_wanted = True
         for view in self._views:
             view.selectionModel().currentChanged.connect(lambda *_, view=view: self._pick(view))
-            view.selectionModel().selectionChanged.connect(lambda new, _, view=view: new and self._pick(view))
+            view.selectionModel().selectionChanged.connect(
+                lambda new, _, view=view: self._pick(view) if new else None
+            )
             view.pressed.connect(lambda _, view=view: self._pick(view))
             view.doubleClicked.connect(self.open.trigger)
 

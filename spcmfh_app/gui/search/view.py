@@ -52,7 +52,8 @@ class SearchView(QWidget):
         self.setFocusProxy(self.field)
 
         self.field.textEdited.connect(self._take_typed)
-        self.field.returnPressed.connect(lambda: (self._make_filter_chips(), self._settle()))
+        self.field.returnPressed.connect(self._make_filter_chips)
+        self.field.returnPressed.connect(self._settle)
         self.field.left.connect(self.results.focus_first)
         self.field.kept.connect(self._keep_typed)
         self.field.pasted.connect(self.ask)

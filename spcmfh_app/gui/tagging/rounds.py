@@ -85,7 +85,7 @@ class Rounds(dialogs.Dialog):
             self._session.report(error)
 
     def _store(self, work: Callable[[Collection], Change]) -> None:
-        self._teacher.change(work, lambda change: self._is_open and self._follow(change))
+        self._teacher.change(work, lambda change: self._follow(change) if self._is_open else None)
 
     def _undo(self) -> None:
         def show(change: Change) -> None:

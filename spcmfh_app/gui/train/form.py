@@ -107,8 +107,9 @@ class SettingsForm(QWidget):
             part.setEnabled(not is_locked)
 
     def set_encoders(self, names: EncoderNames) -> None:
-        self.picture_encoder.setCurrentIndex(max(self.picture_encoder.findData(names.picture), 0))
-        self.text_encoder.setCurrentIndex(max(self.text_encoder.findData(names.text), 0))
+        if not registry.is_two_tower(names):
+            self.picture_encoder.setCurrentIndex(max(self.picture_encoder.findData(names.picture), 0))
+            self.text_encoder.setCurrentIndex(max(self.text_encoder.findData(names.text), 0))
         self._show_towers(names.picture if registry.is_two_tower(names) else None)
 
     def _pick_two_tower(self) -> None:

@@ -45,7 +45,7 @@ def score_tags(crowd: Crowd, members: np.ndarray, rejected: np.ndarray, job: Job
             faults.append(_log_ranks(values[~labelled], left_out, examples))
     votes = _votes(np.array(faults))
     values = np.einsum("wpt,wt->pt", ways, votes)
-    lead = np.where(examples.sum(axis=0) > 1, (leads * votes).sum(axis=0), _USUAL_LEAD)
+    lead = np.where(examples.sum(axis=0) > 1, (np.array(leads) * votes).sum(axis=0), _USUAL_LEAD)
     return TagScores(values / (values.std(axis=0) + 1e-9), np.maximum(lead, 1))
 
 

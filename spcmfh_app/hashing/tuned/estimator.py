@@ -98,7 +98,7 @@ class TunedSPCMFH(Hasher):
             job.progress(FACTORISING, len(history), ITERATIONS)
 
         targets = _spread_over_bits(standardised(state.latent.rows), self.n_bits, rng, job)
-        functions = []
+        functions: list[HashFunction] = []
         for space, width, ridge in zip(spaces, recipe.kernel_width, recipe.ridge, strict=True):
             job.progress("Fitting the kernel", len(functions), len(spaces))
             functions.append(space.hash_function(targets, width, ridge))

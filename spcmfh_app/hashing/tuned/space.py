@@ -78,9 +78,8 @@ class Space:
     def hash_function(self, latent: np.ndarray, width: float, ridge: float) -> HashFunction:
         """Eq. 4 in the kernel's space: the ridge regression from all of the view to `latent`."""
         if not self._is_exact:
-            latent = sum(
-                block.T @ latent[rows].astype(np.float64) for rows, block in self._kernel_blocks(width)
-            )
+            blocks = self._kernel_blocks(width)
+            latent = np.asarray(sum(block.T @ latent[rows].astype(np.float64) for rows, block in blocks))
         duals = solve(self.regression(width, ridge), latent)
         if width == LINEAR:
             weights = self._centred.T.astype(np.float64) @ duals / self._spread

@@ -55,7 +55,9 @@ class Trials:
         Ranking is by the angle between projections, which Hamming distance follows with more noise.
         """
         settings = zip(self._views, recipe.scaling, recipe.kernel_width, recipe.ridge, strict=True)
-        embedded = [unit_rows(view.embed(latent, *own)) for view, *own in settings]
+        embedded = [
+            unit_rows(view.embed(latent, name, width, ridge)) for view, name, width, ridge in settings
+        ]
         self._job.check()
         return np.mean([self._merit(embedded[one] @ embedded[other].T) for one, other in self._tasks], axis=0)
 

@@ -26,7 +26,8 @@ class AddOptions:
     @classmethod
     def from_json(cls, values: dict[str, Any]) -> "AddOptions":
         choices = {path: TableChoice(**choice) for path, choice in values["choices"].items()}
-        return cls(**values | {"choices": choices, "exclude": tuple(values.get("exclude", ()))})
+        converted: dict[str, Any] = {"choices": choices, "exclude": tuple(values.get("exclude", ()))}
+        return cls(**values | converted)
 
 
 Sources = dict[str, AddOptions]  # by the path of a folder or a file
