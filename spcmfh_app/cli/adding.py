@@ -39,7 +39,7 @@ def run_add(arguments: Namespace, job: Job) -> None:
         if any(table.doubt for table in plan.found.tables):
             tell("To say how a table is read, use --captions FILE with --caption-column or --picture-column.")
         if advice.lacks_captions(collection):
-            tell(f"{advice.NO_CAPTIONS} Add them with --captions or --folder-captions, or use spcmfh import.")
+            tell(f"{advice.NO_CAPTIONS} See spcmfh models --encoder, and spcmfh tag.")
         suggest_multilingual(collection, collection.models.encoders())
 
 

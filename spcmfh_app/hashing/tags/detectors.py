@@ -19,7 +19,7 @@ from spcmfh_app.jobs import Job
 # Of a picture's energy, for all tags together, where the code must answer other words too.
 _MOST_SHARED_ENERGY = 0.15
 _WEIGHT_OF_A_KNOWN_WORD = 0.2
-_DISTILLING_RIDGE = 1e-4
+_DISTILLING_RIDGE = 0.5  # of one picture's energy
 _SYNONYM_RIDGE = 0.3
 _SAMPLED_ROWS = 1500
 _MOST_BITS_TO_ROUND_CORNERS = 512  # longer ones lie across enough by chance
@@ -95,7 +95,7 @@ def _distil(
     rows = prepared @ crowd.space.axes
     rows -= rows.mean(axis=0)
     gram = (rows.T @ rows).astype(np.float64)
-    gram += (_DISTILLING_RIDGE * np.trace(gram) + 1e-12) * np.eye(len(gram))
+    gram += (_DISTILLING_RIDGE * np.trace(gram) / len(rows) + 1e-12) * np.eye(len(gram))
     weights = crowd.space.axes @ np.linalg.solve(gram, rows.T @ values).astype(np.float32)
     fitted = prepared @ weights
     # The median would lie among the examples where most pictures have the tag.

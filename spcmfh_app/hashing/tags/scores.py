@@ -6,11 +6,13 @@ from itertools import product
 import numpy as np
 
 from spcmfh_app.hashing.blockwise import row_dots
-from spcmfh_app.hashing.crowd import RIDGE, Crowd
+from spcmfh_app.hashing.crowd import Crowd
 from spcmfh_app.jobs import Job
 
 # Ways to look at the pictures. Which is best depends on the tag, so the examples vote.
-_WHITENING_RIDGES = (RIDGE / 3, RIDGE, 3 * RIDGE)
+# The last ridge whitens nothing: a tag that many pictures share is among their main directions.
+_WHITENING_RIDGES = (0.001, 0.004, 0.016, 1.0)
+_LEAST_RIDGE_IN_PICTURES = 2  # a direction that so few pictures make is an accident
 _NEIGHBOUR_PULLS = (0.0, 0.6)
 _REGRESSION_RIDGES = (0.5, 5.0)
 _REJECTED = -0.25  # the target of a picture that was rejected; an example's is 1
@@ -34,7 +36,7 @@ def score_tags(crowd: Crowd, members: np.ndarray, rejected: np.ndarray, job: Job
     targets = np.where(examples, 1, _REJECTED * rejected[labelled]).astype(np.float32)
     ways, leads, faults = [], [], []
     for whitening in _WHITENING_RIDGES:
-        whitened = crowd.whitened(crowd.coordinates, whitening)
+        whitened = crowd.whitened(crowd.coordinates, max(whitening, _LEAST_RIDGE_IN_PICTURES / len(members)))
         around = crowd.around(whitened)
         for pull, ridge in product(_NEIGHBOUR_PULLS, _REGRESSION_RIDGES):
             job.check()
