@@ -13,7 +13,7 @@ from spcmfh_app.jobs import Job
 DEFAULT_BITS = 1024
 SAMPLED_ROWS = 8000
 _WHITENING = 0.25  # 0.5 would be all the way, which also lifts the noise
-_AXES_PER_ROOT_BIT = 6
+_AXES_PER_ROOT_BIT = 4
 _PASSES = 4  # with so many directions in use, more round no better
 _ROWS_FOR_HALF_A_SAY = 30
 
