@@ -18,7 +18,7 @@ from spcmfh_app.workflows.train_settings import TrainSettings
 
 def main() -> None:
     parser = parser_with_folders(__doc__)
-    parser.add_argument("--counts", nargs="+", type=int, default=(5, 12, 24, 25, 50, 100, 300, 1000, 3000))
+    parser.add_argument("--counts", nargs="+", type=int, default=(1, 3, 6, 12, 25, 50, 100, 300, 1000, 3000))
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     folder = uncaptioned(arguments.work / "bare", arguments.data / "train" / "images")

@@ -28,7 +28,7 @@ class WelcomeView(QWidget):
             ),
             _card(
                 "Use your own pictures",
-                "Choose a folder, or drop one here. Captions are found for you, and no file is changed.",
+                "Choose a folder, or drop one here, and type what you look for. No file is changed.",
                 button("Add a folder…", lambda: adding.choose_folder(session), icon="folder"),
             ),
             spacing=14,
@@ -41,7 +41,7 @@ class WelcomeView(QWidget):
         parts = (
             IconLabel("logo", 64),
             label("Find pictures by words, and words by pictures", "title"),
-            label("SPCMFH learns from your own captions, and runs on this computer alone.", "muted"),
+            label("It needs no captions, learns from yours, and runs on this computer alone.", "muted"),
             row(cards, margin=12),
             others,
             self._recent,

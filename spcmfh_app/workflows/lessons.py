@@ -11,7 +11,8 @@ from spcmfh_app.library.collection import Collection
 _SEPARATOR = re.compile("[,;|#\n、，]")
 _SENTENCE_END = tuple(".!?。")
 _MOST_WORDS, _LONGEST_WORD = 4, 40
-_FEW_SENTENCES = 24  # too few to learn a language from, so each is taught by itself
+# Too few to learn a language from, so each is taught by itself. Among more examples of tags, so are more.
+_FEW_SENTENCES, _FEW_AMONG_TAGS = 3, 24
 _REPEATED = 3  # pictures that share a caption, for it to be the name of a kind
 
 
@@ -48,7 +49,8 @@ def _find_tags(collection: Collection, n_bits: int) -> Syllabus:
     listed = list(tags.values())
     lone = sum(len(sentence.item_ids) < _REPEATED for sentence in sentences)
     has_one_picture = len({key for caption in captions[:1000] for key in caption.item_ids}) == 1
-    if lone <= _FEW_SENTENCES or has_one_picture:
+    examples = sum(len(caption.item_ids) for caption in captions) - lone
+    if lone <= min(max(examples, _FEW_SENTENCES), _FEW_AMONG_TAGS) or has_one_picture:
         for sentence in sentences:
             _gather(tags, [sentence.name], sentence)
         if len(tags) <= n_bits // 2 or has_one_picture:

@@ -147,6 +147,17 @@ def test_tags_are_told_from_sentences(collection, colours, tmp_path):
     assert {"Factorising", "Refining"} <= {step.stage for step in stored_steps(stored.summary)}
 
 
+def test_some_sentences_are_trained_on_unless_tags_outnumber_them(collection, colours, tmp_path):
+    paths = [path for own in colours.values() for path in own]
+    rows = [(path, f"This is picture number {number} of the set.") for number, path in enumerate(paths[:6])]
+    write_table(tmp_path / "photos" / "captions.csv", rows)
+    add_to(collection, tmp_path / "photos")
+    assert find_tags(collection, 256).other_captions == 6
+    tag(collection, "Tom", paths[6:14])
+    syllabus = find_tags(collection, 256)
+    assert len(syllabus.tags) == 7 and not syllabus.other_captions
+
+
 def test_training_that_does_not_win_leaves_the_earlier_model(towers):
     rng, earlier = np.random.default_rng(0), towers.models.in_use()
     for item_id in towers.items.ids().tolist():

@@ -74,7 +74,7 @@ class TagChooser(dialogs.Dialog):
         self.list.setItemDelegate(_Delegate(self))
         self.list.setMouseTracking(True)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.list.setFixedHeight(_ROWS * (self.fontMetrics().height() + 12))
+        self.list.setFixedHeight(0)
         self.hint = label(role="muted", wrap=True)
         strip = [Strip(session, pictures)] if pictures else []
         self._confirm = self.lay_out(
@@ -95,6 +95,8 @@ class TagChooser(dialogs.Dialog):
     def _learn(self, known: dict[str, int]) -> None:
         self._known = [(tag, count, fold(tag)) for tag, count in known.items()]
         self._narrow(self._typed)
+        self.list.setFixedHeight(min(len(known), _ROWS) * (self.fontMetrics().height() + 12))
+        self.adjustSize()
 
     def _narrow(self, typed: str) -> None:
         """To the tags in which each typed word begins a word. Those that begin as typed lead."""

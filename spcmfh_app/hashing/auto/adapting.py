@@ -32,7 +32,6 @@ _RATE = 0.1
 _MOMENTUM = 0.8
 _PULL_BACK = 20.0  # per item
 _SHARES = (0.25, 0.5, 1.0)  # of the learnt turn
-_LUCK = 0.7  # by which one caption's log rank changes under any other model
 _MOST_STRANGERS = 800
 
 
@@ -65,7 +64,7 @@ def adapt(
     share = min(_SHARES, key=lambda share: sum(each.measure(share).log_rank for each in choosing))
     before, after = (held_back.pooled([each.measure(own) for each in reporting]) for own in (0, share))
     job.publish(TrainingStep("Rounding", ROUNDS + 1, held_back_recall=after.text_to_image))
-    luck = _LUCK / np.sqrt(sum(len(unseen.rows[1]) for _, unseen in samples))
+    luck = held_back.luck([unseen for _, unseen in samples])
     if after.log_rank > before.log_rank - luck or after.text_to_image < before.text_to_image:
         return Adapted(None, share, before, after)
     changes = _learn(alignment, pairs, seed, "Learning from all pairs", job)

@@ -11,6 +11,7 @@ FEWEST_ITEMS = 100  # with fewer, a figure would say nothing
 _MOST_HELD_BACK = 1000
 _MOST_PAIRS = 5000
 FOLDS = 5
+_LUCK = 0.7  # by which one caption's log rank changes under any other model
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,11 @@ def measure(held_back: Pairs, pictures: np.ndarray, texts: np.ndarray) -> Qualit
         _chance(own, top),
         float(np.log(to_image).mean() + np.log(to_text).mean()) / 2,
     )
+
+
+def luck(parts: Sequence[Pairs]) -> float:
+    """The gain in log rank that chance alone gives on these held-back pairs."""
+    return _LUCK / sum(len(part.rows[1]) for part in parts) ** 0.5
 
 
 def pooled(qualities: Sequence[Quality]) -> Quality:

@@ -110,6 +110,7 @@ def train(
 def _tune(trials: list["_Trial"], guess: Recipe) -> Recipe:
     """One setting after another: the ridge on the factorisation alone, then the noise, then the rounding."""
     ranks: dict[Recipe, float] = {}
+    clear_gain = max(_CLEAR_GAIN, held_back.luck([trial.unseen for trial in trials]))
 
     def rank(recipe: Recipe) -> float:
         if recipe not in ranks:
@@ -122,7 +123,7 @@ def _tune(trials: list["_Trial"], guess: Recipe) -> Recipe:
         return ranks[recipe]
 
     def first_better(recipe: Recipe, *others: Recipe) -> Recipe:
-        bar = rank(recipe) - _CLEAR_GAIN
+        bar = rank(recipe) - clear_gain
         return next((other for other in others if rank(other) < bar), recipe)
 
     linear = replace(guess, steps=0)
@@ -135,7 +136,7 @@ def _tune(trials: list["_Trial"], guess: Recipe) -> Recipe:
 
 class _Trial:
     def __init__(self, kept: Pairs, unseen: Pairs, n_bits: int, seed: int, job: Job) -> None:
-        self._fitting, self._unseen, self._job = Fitting(kept, n_bits, seed, job), unseen, job
+        self._fitting, self.unseen, self._job = Fitting(kept, n_bits, seed, job), unseen, job
         self._coordinates = self._fitting.coordinates(unseen, job)
 
     def run(self, recipe: Recipe, stage: str) -> tuple[Quality, Quality]:
@@ -147,7 +148,7 @@ class _Trial:
         def on_round(number: int, loss: float | None) -> None:
             is_measured = number % 2 == 0
             recall = (
-                held_back.measure(self._unseen, *self._embed(networks)).text_to_image if is_measured else None
+                held_back.measure(self.unseen, *self._embed(networks)).text_to_image if is_measured else None
             )
             reporting.publish(TrainingStep(REFINING, number, loss, held_back_recall=recall))
 
@@ -156,10 +157,10 @@ class _Trial:
         self._fitting.keep_pictures_apart(networks)
         embedded, feedbacks = self._embed(networks), self._fitting.feedbacks(networks)
         self._job.check()
-        rounded = held_back.measure(self._unseen, *map(with_feedback, embedded, feedbacks))
+        rounded = held_back.measure(self.unseen, *map(with_feedback, embedded, feedbacks))
         if recipe.steps and recipe.feedback:
             self._job.publish(TrainingStep("Rounding", ROUNDS + 1, held_back_recall=rounded.text_to_image))
-        return held_back.measure(self._unseen, *embedded), rounded
+        return held_back.measure(self.unseen, *embedded), rounded
 
     def _embed(self, networks: Sequence[Network]) -> list[np.ndarray]:
         return [networks[view].forward(self._coordinates[view])[0] for view in (0, 1)]
