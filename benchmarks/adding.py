@@ -31,6 +31,7 @@ def seconds(function: Callable[[], object]) -> float:
 
 def add_anew(folder: Path, job: Job | None = None) -> None:
     with tempfile.TemporaryDirectory() as scratch, Collection(scratch, create=True) as collection:
+        collection.models.set_encoders(registry.EncoderNames())  # the bare encoder's, not a two-tower model
         add(collection, plan_add(collection, [str(folder)], AddOptions(), Job()), job or Job())
 
 
