@@ -64,13 +64,16 @@ def pages(ours: Checkout, other: Checkout) -> None:
 
 
 def try_the_sample() -> None:
+    from PySide6.QtWidgets import QListView
+
     from benchmarks.watch_window import Probe
 
     probe = Probe()
     window = probe.window
     waited = probe.time(window.view("welcome").sample.click, lambda: window.page == "search")
     waited += probe.type_and_paint(window.view("search").field, "sea creature")
-    assert window.view("search").results.hits()
+    lists = window.view("search").results.findChildren(QListView)  # what both checkouts have
+    assert any(each.model().rowCount() for each in lists)
     window.close()
     print(waited / 1000)
 
