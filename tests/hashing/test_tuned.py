@@ -10,6 +10,7 @@ from spcmfh_app.hashing.metrics import score_retrieval
 from spcmfh_app.hashing.tuned.factorisation import Factorisation
 from spcmfh_app.hashing.tuned.recipe import first_guess
 from spcmfh_app.hashing.tuned.scaling import SCALINGS
+from spcmfh_app.hashing.tuned.trials import Trials
 from spcmfh_app.jobs import Job
 from spcmfh_app.workflows.onnx_export import hash_function_graph
 from tests.sources.features.helpers import paired
@@ -41,6 +42,23 @@ def test_what_falls_is_equation_3():
         total += weights.mu * np.sum((latent - rows @ own.projection) ** 2)
         total += weights.gamma * (np.sum(own.basis**2) + np.sum(own.projection**2))
     assert states[-1].objective == pytest.approx(total)
+
+
+def test_with_labels_a_view_is_also_judged_against_itself():
+    """Beside a view of noise, no search across views can succeed."""
+    views = [VIEWS[0], np.random.default_rng(0).standard_normal((160, 10))]
+    labels, recipe = np.eye(CLASSES.max() + 1)[CLASSES], first_guess(("unit",) * 2, by_class=True)
+    trials = Trials(
+        [each[:100] for each in views], [each[100:] for each in views], labels[100:], 16, 128, 0, Job()
+    )
+    chance = np.mean(CLASSES[100:, None] == CLASSES[100:])
+    assert trials.merits(recipe, trials.latent(recipe)).mean() > chance + 0.2
+
+
+def test_the_second_start_leaves_given_settings_alone():
+    given = {"n_components": 1, "gamma": 0.02}  # so poor that the second start would win
+    chosen = TunedSPCMFH(random_state=0, **given).fit(VIEWS, CLASSES).parameters_
+    assert {name: chosen[name] for name in given} == given
 
 
 def test_features_of_mixed_units_are_standardised():

@@ -19,6 +19,8 @@ LADDERS: dict[str, tuple] = {
     "kernel_width": (0.12, 0.25, 0.5, 1.0, 3.0, LINEAR),
     "ridge": (0.03, 0.2, 1.0, 5.0),
 }
+# A second start, since these gain only together: many directions, of which γ shrinks the weak ones.
+SHRUNK = {"n_components": 256, "latent_size": 20, "beta": 0.1, "mu": 0.01, "gamma": 0.5}
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
-"""Improves a recipe one setting at a time, and only for a gain that stands out from the noise."""
+"""Improves a recipe step by step, and only for a gain that stands out from the noise."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from spcmfh_app.hashing.tuned.recipe import ALL, LADDERS, PER_VIEW, Recipe
+from spcmfh_app.hashing.tuned.recipe import ALL, LADDERS, PER_VIEW, SHRUNK, Recipe
 from spcmfh_app.hashing.tuned.trials import Trials
 from spcmfh_app.jobs import Job
 
@@ -25,12 +25,14 @@ def search(
 ) -> Recipe:
     """`scalings` are the candidates of each view, and `fixed` names the settings to leave alone."""
     best = _Best(trials, guess)
-    names = [name for name in ("scaling", *LADDERS) if name not in fixed]
-    for done, name in enumerate(names):
-        job.progress(STAGE, done, len(names))
-        if name == "scaling":
-            best = _with_best_scalings(best, trials, scalings)
-            continue
+    names = [name for name in LADDERS if name not in fixed]
+    job.progress(STAGE, 0, len(names) + 1)
+    if "scaling" not in fixed:
+        best = _with_best_scalings(best, trials, scalings)
+    if second_start := {name: value for name, value in SHRUNK.items() if name not in fixed}:
+        best.offer_all(second_start)
+    for done, name in enumerate(names, 1):
+        job.progress(STAGE, done, len(names) + 1)
         ladder = LADDERS[name]
         if name == "latent_size":
             ladder = tuple(size for size in ladder if size == ALL or size < n_bits)
@@ -74,13 +76,17 @@ class _Best:
                 return
 
     def offer(self, name: str, value: Any, view: int | None) -> float:
-        """Takes the value if it is clearly better, and returns its merit. One view's setting keeps V."""
+        """One view's setting keeps V."""
         if view is not None:
             value = tuple(
                 value if index == view else old for index, old in enumerate(getattr(self.recipe, name))
             )
-        recipe = replace(self.recipe, **{name: value})
-        latent = self._trials.latent(recipe) if view is None else self._latent
+        return self.offer_all({name: value}, keeps_latent=view is not None)
+
+    def offer_all(self, settings: Mapping[str, Any], *, keeps_latent: bool = False) -> float:
+        """Takes the settings if they are clearly better, and returns their merit."""
+        recipe = replace(self.recipe, **settings)
+        latent = self._latent if keeps_latent else self._trials.latent(recipe)
         merits = self._trials.merits(recipe, latent)
         gains = merits - self._merits
         if gains.mean() > max(_STANDARD_ERRORS * gains.std() / np.sqrt(len(gains)), _LEAST_GAIN):

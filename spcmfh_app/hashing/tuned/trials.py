@@ -33,9 +33,8 @@ class Trials:
         self._relevant = None if labels is None else labels.astype(np.float32) @ labels.T > 0
         n_views, n_held = len(kept), len(held_back[0])
         reach = int(np.clip(_MOST_RANKED_PAIRS // (n_views * n_held**2), 1, n_views - 1))
-        self._tasks = [
-            (view, (view + step) % n_views) for view in range(n_views) for step in range(1, reach + 1)
-        ]
+        steps = range(1 if labels is None else 0, reach + 1)  # only labels can judge a view against itself
+        self._tasks = [(view, (view + step) % n_views) for view in range(n_views) for step in steps]
         self._factorisations: dict[tuple, Factorisation] = {}
 
     def latent(self, recipe: Recipe) -> np.ndarray:
@@ -50,7 +49,7 @@ class Trials:
         return standardised(deque(factorisation.states(recipe, self._n_bits), 1)[0].latent.rows)
 
     def merits(self, recipe: Recipe, latent: np.ndarray) -> np.ndarray:
-        """For each held-back item, how well it retrieves across views when they are regressed on `latent`.
+        """For each held-back item, how well it retrieves when the views are regressed on `latent`.
 
         Ranking is by the angle between projections, which Hamming distance follows with more noise.
         """
