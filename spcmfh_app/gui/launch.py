@@ -42,6 +42,7 @@ def open_window(collection: str | None) -> "MainWindow":
     from spcmfh_app.gui.window import MainWindow
 
     start_log()
+    _build_qt_classes()
     app = QApplication.instance()
     assert isinstance(app, QApplication)
     app.setApplicationName("SPCMFH")
@@ -55,6 +56,15 @@ def open_window(collection: str | None) -> "MainWindow":
     window.show()
     window.prepare_views()
     return window
+
+
+def _build_qt_classes() -> None:
+    """PySide builds a class on first use, and crashes if a worker's import does so while the window does."""
+    from PySide6 import QtCore, QtGui, QtSvg, QtWidgets
+
+    for module in (QtCore, QtGui, QtSvg, QtWidgets):
+        for name in dir(module):
+            getattr(module, name)
 
 
 if __name__ == "__main__":

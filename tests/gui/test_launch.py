@@ -51,8 +51,13 @@ def test_a_new_collection_is_kept_out_of_synced_folders(start, home, tmp_path):
     assert app.session.collection.database.value("PRAGMA journal_mode") == "delete"
 
 
+def run_alone(script):
+    finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
+    assert finished.returncode == 0, finished.stderr
+
+
 def test_pages_are_imported_behind_the_window_and_leave_no_object_on_that_thread():
-    script = """
+    run_alone("""
 import gc, sys, shiboken6
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QApplication
@@ -68,6 +73,31 @@ assert "pyqtgraph" in sys.modules
 objects = [each for each in gc.get_objects() if issubclass(type(each), QObject) and shiboken6.isValid(each)]
 assert all(each.thread() == app.thread() for each in objects)
 window.close()
-"""
-    finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
-    assert finished.returncode == 0, finished.stderr
+""")
+
+
+def test_a_worker_may_import_a_qt_class_just_as_the_window_first_uses_it():
+    run_alone("""
+import sys, threading
+from PySide6 import QtWidgets
+from spcmfh_app.gui import launch
+
+app = QtWidgets.QApplication([])
+window = launch.open_window(None)
+sys.excepthook = sys.__excepthook__
+sys.setswitchinterval(1e-5)
+names = "Wizard CalendarWidget ColumnView Dial DockWidget FontComboBox LCDNumber MdiArea ToolBox UndoView"
+together = threading.Barrier(2, timeout=60)
+
+def classes():
+    for name in names.split():
+        together.wait()
+        yield getattr(QtWidgets, f"Q{name}")
+
+threading.Thread(target=lambda: list(classes())).start()
+for widget_class in classes():
+    widget = widget_class()
+    widget.show()
+    assert widget.metaObject().className() == widget_class.__name__
+window.close()
+""")
