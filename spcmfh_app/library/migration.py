@@ -115,7 +115,8 @@ def _remember_rejections(database: Database) -> None:
     )
 
 
-# Together they turn format 1 into what schema.sql creates. None may commit, as `executescript` would.
+# Together they turn format 1 into what schema.sql creates, but for the key of `thumbnails`, which answers the
+# same statements and is not worth a copy of the largest table. None may commit, as `executescript` would.
 _FROM_1_TO_2: tuple[Callable[[Database], None], ...] = (
     _add_facts,
     _track_caption_origins,

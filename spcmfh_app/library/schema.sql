@@ -65,7 +65,8 @@ CREATE TRIGGER caption_words_follow AFTER DELETE ON captions BEGIN
     DELETE FROM caption_words WHERE rowid = old.id;
 END;
 
-CREATE TABLE thumbnails (item_id INTEGER PRIMARY KEY REFERENCES items, jpeg BLOB NOT NULL);
+-- item_id is not the rowid: pictures are read newest first, and rows that arrive out of order half fill pages.
+CREATE TABLE thumbnails (item_id INTEGER NOT NULL UNIQUE REFERENCES items, jpeg BLOB NOT NULL);
 
 CREATE TABLE picture_features (
     item_id INTEGER NOT NULL REFERENCES items,

@@ -41,3 +41,14 @@ def test_any_folder_name_works(tmp_path, photos):
     with Collection(tmp_path / "50% ?mode=ro #1 写真", create=True) as collection:
         assert collection.items.counts().pictures == 0
     assert (tmp_path / "50% ?mode=ro #1 写真" / "collection.sqlite").stat().st_size
+
+
+def test_thumbnails_fill_their_pages_though_the_last_picture_is_read_first(collection):
+    database, count, size = collection.database, 500, 7000
+    with database.writing():
+        for item_id in reversed(collection.edits.reserve_ids(count)):
+            collection.edits.insert(True, f"/{item_id}.jpg", b"", item_id)
+            collection.edits.set_thumbnail(item_id, bytes(size))
+    database.run("DELETE FROM thumbnails")
+    freed = database.value("PRAGMA freelist_count") * database.value("PRAGMA page_size")
+    assert count * size < freed < 1.2 * count * size
