@@ -66,7 +66,7 @@ def model_to_bytes(model: Model) -> bytes:
                 if isinstance(value, np.ndarray):
                     stored[key] = {"array": f"{prefix}/{key}.npy"}
                     with archive.open(stored[key]["array"], "w") as member:
-                        np.save(member, value, allow_pickle=False)
+                        np.save(member, _narrowed(value), allow_pickle=False)
                 elif isinstance(value, np.generic):
                     stored[key] = value.item()
             return stored
@@ -88,6 +88,15 @@ def model_to_bytes(model: Model) -> bytes:
         }
         archive.writestr(zipfile.ZipInfo(_MANIFEST), json.dumps(manifest, indent=1))
     return buffer.getvalue()
+
+
+def _narrowed(array: np.ndarray) -> np.ndarray:
+    """Float32 as float16 where that changes no value."""
+    if array.dtype != np.float32:
+        return array
+    with np.errstate(over="ignore"):
+        half = array.astype(np.float16)
+    return half if np.array_equal(half, array) else array
 
 
 def read_model(file: IO[bytes], name: str) -> Model:
@@ -154,6 +163,8 @@ def _read_array(archive: zipfile.ZipFile, member: str) -> np.ndarray:
             raise ValueError("the header does not describe the data")
         file.seek(0)
         array = np.lib.format.read_array(file, allow_pickle=False)
+    if array.dtype == np.float16:
+        array = array.astype(np.float32)
     if not np.isfinite(array).all():
         raise ValueError("not finite")
     return array

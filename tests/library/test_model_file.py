@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spcmfh_app import SPCMFH, SPCMFHError, load_model, save_model
+from spcmfh_app.hashing.functions import HashFunction
 from spcmfh_app.library import model_file
 
 VIEWS = [np.random.default_rng(seed).normal(size=(30, 5)) for seed in (0, 1)]
@@ -35,6 +36,16 @@ def test_a_saved_estimator_gives_the_same_codes(tmp_path):
         assert np.array_equal(model.encode(rows, view), HASHER.encode(rows, view))
     with pytest.raises(SPCMFHError, match="trained on features"):
         model.encode_texts(["dog"])
+
+
+@pytest.mark.parametrize("odd_one, bytes_each", [(0.5, 2), (0.1, 4), (1e6, 4), (1e-9, 4)])
+def test_weights_take_half_the_bytes_only_where_no_value_changes(tmp_path, odd_one, bytes_each):
+    weights = np.random.default_rng(0).normal(size=(500, 64)).astype(np.float16).astype(np.float32)
+    weights[0, 0] = odd_one
+    function = HashFunction(np.zeros(500), weights, np.zeros(64))
+    save_model(model_file.Model([function], ["view"]), path := tmp_path / "m.spcmfh")
+    assert path.stat().st_size // weights.size == bytes_each
+    np.testing.assert_array_equal(load_model(path).hash_functions[0].weights, weights, strict=True)
 
 
 def test_a_newer_file_says_so(tmp_path):

@@ -42,11 +42,17 @@ class Space:
         has_hidden = bool(network.hidden_output.any())
         return HashFunction(
             self.mean,
-            self.axes @ network.weights,
+            _in_half_precision(self.axes @ network.weights),
             network.bias,
             unit_length=True,
-            hidden_weights=self.axes @ network.hidden_weights if has_hidden else None,
+            hidden_weights=_in_half_precision(self.axes @ network.hidden_weights) if has_hidden else None,
             hidden_bias=network.hidden_bias if has_hidden else None,
-            hidden_output=network.hidden_output if has_hidden else None,
+            hidden_output=_in_half_precision(network.hidden_output) if has_hidden else None,
             feedback=feedback,
         )
+
+
+def _in_half_precision(weights: np.ndarray) -> np.ndarray:
+    """Values that a model file can hold in half the bytes."""
+    largest = float(np.finfo(np.float16).max)
+    return weights.clip(-largest, largest).astype(np.float16).astype(np.float32)
