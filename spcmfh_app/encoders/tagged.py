@@ -47,7 +47,10 @@ class TaggedTexts(TextEncoder):
         return np.hstack([rows, marks])
 
     def knows_any_word(self, text: str) -> bool:
-        return bool(self._found(tag_key(text))) or self.base.knows_any_word(text)
+        return self.finds_a_tag(text) or self.base.knows_any_word(text)
+
+    def finds_a_tag(self, text: str) -> bool:
+        return bool(self._found(tag_key(text)))
 
     def _found(self, words: tuple[str, ...]) -> list[int]:
         """The longest tag wins, so that “hot dog” does not ask for the tag “dog”."""

@@ -143,6 +143,16 @@ class CaptionVectors(Vectors):
     _extra_columns = ("item_id", "text_key")
     _blob = staticmethod(compact_blob)  # at five to a picture, exact ones would be a third of a collection
 
+    def copy_codes(self, source_id: int, model_id: int, ids: Iterable[int]) -> None:
+        with self._db.writing():
+            self._db.run(
+                "INSERT OR REPLACE INTO caption_codes SELECT ?, caption_id, item_id, text_key, code "
+                f"FROM caption_codes WHERE model_id = ? AND caption_id IN {LISTED}",
+                model_id,
+                source_id,
+                id_list(ids),
+            )
+
     def put_codes(self, model_id: int, texts: dict[int, str], codes: np.ndarray) -> None:
         rows = [
             (model_id, _text_key(text), code.tobytes(), key)

@@ -73,6 +73,16 @@ def fill_codes(collection: Collection, model_id: int, job: Job) -> None:
             collection.captions.put_codes(model_id, texts, model.encode(rows, TEXTS))
 
 
+def inherit_caption_codes(collection: Collection, base_id: int, model_id: int, job: Job) -> None:
+    """For a model that adds tags to another: a caption that holds none keeps its code."""
+    encoders = [collection.models.load(key).text_encoder for key in (base_id, model_id)]
+    tagged = [encoder for encoder in encoders if isinstance(encoder, TaggedTexts)]
+    for ids in chunks(collection.captions.lacking_codes(model_id), "Coding texts", job):
+        texts = collection.items.caption_texts(ids).items()
+        plain = [key for key, text in texts if not any(encoder.finds_a_tag(text) for encoder in tagged)]
+        collection.captions.copy_codes(base_id, model_id, plain)
+
+
 def code_items(collection: Collection, item_ids: Sequence[int], job: Job) -> None:
     """Gives items that were just stored, and their captions, the codes of the model in use."""
     if not (item_ids and (stored := collection.models.in_use())):

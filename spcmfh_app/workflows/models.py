@@ -13,7 +13,7 @@ from spcmfh_app.library.model import Model
 from spcmfh_app.library.model_file import load_model
 from spcmfh_app.library.shelf import StoredModel
 from spcmfh_app.workflows import advice, untrained
-from spcmfh_app.workflows.catch_up import catch_up, fill_codes, fill_features
+from spcmfh_app.workflows.catch_up import catch_up, fill_codes, fill_features, inherit_caption_codes
 
 _CHOSEN = "chosen_model"
 
@@ -25,18 +25,19 @@ def install(collection: Collection, model: Model, job: Job, imported_from: str |
 
 
 def install_automatic(
-    collection: Collection, model: Model, after: StoredModel | None, job: Job
+    collection: Collection, model: Model, after: StoredModel | None, job: Job, base_id: int | None = None
 ) -> int | None:
     """Takes the place of the last automatic model, so that they do not pile up.
 
     It is dropped if `after` is no longer in use: another job, or the user, has chosen meanwhile.
+    `base_id` is the model from which it differs by tags alone.
     """
 
     def is_overtaken() -> bool:
         return collection.database.setting("model") != (after and after.id)
 
     try:
-        model_id = _store_with_codes(collection, model, job, automatic=True, imported_from=None)
+        model_id = _store_with_codes(collection, model, job, base_id, automatic=True, imported_from=None)
     except InputError:
         if is_overtaken():  # and the winner has deleted this one
             return None
@@ -51,9 +52,13 @@ def install_automatic(
     return model_id if has_won else None
 
 
-def _store_with_codes(collection: Collection, model: Model, job: Job, **notes: Any) -> int:
+def _store_with_codes(
+    collection: Collection, model: Model, job: Job, base_id: int | None = None, **notes: Any
+) -> int:
     model_id = collection.models.add(model, added=datetime.now(UTC).isoformat(timespec="seconds"), **notes)
     try:
+        if base_id is not None:
+            inherit_caption_codes(collection, base_id, model_id, job)
         fill_codes(collection, model_id, job)
     except BaseException:
         with suppress(SPCMFHError):

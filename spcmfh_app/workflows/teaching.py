@@ -85,7 +85,7 @@ def update_model(collection: Collection, job: Job) -> StoredModel | None:
     else:
         model = untrained.picture_only_model(names.picture)
     model = _described(tag_models.with_tags(model, room, job) if room else model, collection, syllabus)
-    model_id = models.install_automatic(collection, model, stored, job)
+    model_id = models.install_automatic(collection, model, stored, job, base.id if base else None)
     return next((each for each in collection.models.all() if each.id == model_id), None)
 
 

@@ -121,6 +121,19 @@ def test_a_trained_model_is_built_on_and_a_chosen_one_needs_consent(trained):
     assert teaching.needs_consent(trained)
 
 
+def test_after_an_update_every_caption_has_the_code_that_the_model_gives_it(trained):
+    items = list(trained.items)
+    word = max(items[0].captions[0].split(), key=len)
+    trained.edits.add_tag([item.id for item in items[-3:]], word)
+    base = trained.models.in_use()
+    updated = teaching.update_model(trained, Job())
+    before, after = (trained.captions.code_table(each.id, base.summary["bits"]) for each in (base, updated))
+    texts = trained.items.caption_texts(after.ids.tolist())
+    expected = trained.models.load(updated.id).encode_texts([texts[key] for key in after.ids.tolist()])
+    assert len(after.ids) == len(before.ids) + 3 and np.array_equal(after.codes, expected)
+    assert 0 < (before.codes != after.codes[: len(before.ids)]).any(axis=1).mean() < 0.5
+
+
 def test_an_update_yields_to_a_model_that_came_meanwhile(trained):
     def switch(progress):
         if progress.stage == "Learning the tags":
