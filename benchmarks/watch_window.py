@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+_TURNS_TO_PAINT = 8  # a page of new thumbnails may take several
+
 
 class Probe:
     """The real window, and a timer that notes the longest time for which the event loop did not turn."""
@@ -42,8 +44,9 @@ class Probe:
         QTimer.singleShot(0, lambda: (start(), poll.start()))
         loop.exec()
         poll.stop()
-        self._app.processEvents()
-        self._tick()
+        for _ in range(_TURNS_TO_PAINT):
+            self._app.processEvents()
+            self._tick()
         return 1000 * (time.perf_counter() - began)
 
     def settle(self) -> None:

@@ -1,10 +1,12 @@
 """Painting that the lists share: thumbnails, wrapped text, badges and bits."""
 
+import time
 from collections import OrderedDict
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject, QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QObject, QPointF, QRect, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import (
     QColor,
     QFontMetrics,
@@ -15,7 +17,7 @@ from PySide6.QtGui import (
     QTextLayout,
     QTextOption,
 )
-from PySide6.QtWidgets import QStyle, QStyleOptionViewItem
+from PySide6.QtWidgets import QStyle, QStyleOptionViewItem, QWidget
 
 from spcmfh_app.errors import SPCMFHError
 from spcmfh_app.gui import theme
@@ -24,6 +26,7 @@ from spcmfh_app.hashing.functions import unpack_bits
 from spcmfh_app.sources.pictures import load_picture
 
 _CACHED_PIXELS = 16_000_000
+_SECONDS_PER_PAINT = 0.03
 _SMOOTH = Qt.TransformationMode.SmoothTransformation
 
 
@@ -35,22 +38,37 @@ def thumbnail(session: Session, item_id: int) -> QPixmap:
 
 
 class Thumbnails(QObject):
-    """Cropped to the size they are drawn at, and kept for as long as `owner` or else the session lives."""
+    """Cropped to the size they are drawn at, and kept for as long as `owner` or else the session lives.
+
+    What one paint has no time to read is left to the next, so that a large page cannot hold up a key.
+    """
 
     def __init__(self, session: Session, owner: QObject | None = None) -> None:
         super().__init__(owner or session)
         self._session = session
         self._cache: OrderedDict[tuple[int, int, int], QPixmap] = OrderedDict()
+        self._deadline = 0.0
+        self._painting = QTimer(self, singleShot=True, interval=0)  # active until the event loop turns
         session.opened.connect(self._forget)
         session.task_changed.connect(self._forget)  # a rescan may have replaced some
 
     def _forget(self) -> None:
         self._cache.clear()
 
+    def _has_time(self) -> bool:
+        if self._painting.isActive():
+            return time.perf_counter() < self._deadline
+        self._painting.start()
+        self._deadline = time.perf_counter() + _SECONDS_PER_PAINT
+        return True
+
     def draw(self, painter: QPainter, item_id: int, area: QRect) -> None:
         size = area.size() * painter.device().devicePixelRatioF()
         key = item_id, size.width(), size.height()
         if key not in self._cache:
+            if not self._has_time() and isinstance(widget := painter.device(), QWidget):
+                QTimer.singleShot(0, widget, partial(widget.update, area))
+                return
             self._cache[key] = cropped(
                 thumbnail(self._session, item_id), size, 7 * painter.device().devicePixelRatioF()
             )

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QImageReader
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from spcmfh_app.errors import SPCMFHError
@@ -42,6 +42,7 @@ def _view_class(page: str) -> Any:
 
 
 def _import_views(job: Job) -> None:
+    QImageReader.supportedImageFormats()  # loads the plugins, which the first thumbnail would wait for
     for page in _VIEWS:
         job.check()
         _view_class(page)
@@ -53,6 +54,7 @@ class MainWindow(QMainWindow):
         self.session = session = Session(self)
         self.page = "welcome"
         self._views: dict[str, Any] = {}
+        self._ready_parts: dict[str, list[Any]] = {}
         self._stack = QStackedWidget()
         self.sidebar, self.job_bar = Sidebar(session), JobBar(session)
         self.notice = Banner("bar", closable=True)
@@ -98,11 +100,20 @@ class MainWindow(QMainWindow):
 
     def prepare_views(self) -> None:
         """Imports them on another thread, so that no page stalls on its first showing."""
-        Task(self, _import_views).start()
+        task = Task(self, _import_views)
+        task.succeeded.connect(self._build_plots)
+        task.start()
+
+    def _build_plots(self) -> None:
+        """They are half the work of the training page."""
+        from spcmfh_app.gui.train.curves import Curves
+
+        if "train" not in self._views:
+            self._ready_parts["train"] = [Curves()]
 
     def view(self, page: str) -> Any:
         if page not in self._views:
-            self._views[page] = _view_class(page)(self.session)
+            self._views[page] = _view_class(page)(self.session, *self._ready_parts.pop(page, ()))
             self._stack.addWidget(self._views[page])
         return self._views[page]
 

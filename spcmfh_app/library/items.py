@@ -139,11 +139,11 @@ class Items:
         """Spread evenly over the collection."""
         last = self._db.value("SELECT max(id) FROM captions") or 0
         select = (
-            "SELECT text FROM captions CROSS JOIN items ON items.id = item_id "
-            "WHERE captions.id >= ? AND removal IS NULL ORDER BY captions.id LIMIT 1"
+            "SELECT (SELECT text FROM captions CROSS JOIN items ON items.id = item_id "
+            "WHERE captions.id >= value AND removal IS NULL ORDER BY captions.id LIMIT 1) FROM json_each(?)"
         )
-        starts = np.unique(np.linspace(1, last, count).astype(int)).tolist()
-        return list(dict.fromkeys(filter(None, (self._db.value(select, start) for start in starts))))
+        starts = id_list(np.linspace(1, last, count).astype(int).tolist())
+        return list(dict.fromkeys(text for (text,) in self._db.rows(select, starts) if text))
 
     def thumbnail(self, item_id: int) -> bytes | None:
         return self._db.value("SELECT jpeg FROM thumbnails WHERE item_id = ?", item_id)

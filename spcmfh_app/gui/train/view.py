@@ -29,7 +29,7 @@ _ONLY_IF_BETTER = "Words work already. Training on the captions is kept only if 
 
 
 class TrainView(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, curves: Curves | None = None) -> None:
         super().__init__()
         self._session = session
         self._task: Task | None = None
@@ -37,7 +37,7 @@ class TrainView(QWidget):
         self._drawn: object = None  # the stored curves that are on show
         self._is_foreign = False
         self._lane = Lane(self)
-        self.curves, self.shelf, self.banner = Curves(), ModelShelf(session), Banner()
+        self.curves, self.shelf, self.banner = curves or Curves(), ModelShelf(session), Banner()
         self.tags = TaughtTags(session)
         self.start = button("Train", self._start, "primary", "play")
         self.stop = button("Stop", self._stop, icon="stop")
