@@ -2,6 +2,7 @@
 
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -45,6 +46,9 @@ def peak_gigabytes() -> float:
         import psutil
 
         return psutil.Process().memory_info().peak_wset / 1e9
+    if sys.platform == "linux":  # where getrusage starts from the parent's peak
+        status = Path("/proc/self/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
     import resource
 
     return (
