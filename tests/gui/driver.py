@@ -51,7 +51,11 @@ class Driver:
         target = on or self.window
         point = target.mapTo(self.window, target.rect().center())
         drop = QDropEvent(QPointF(point), *state)
-        for event in (QDragEnterEvent(QPointF(point), *state), drop):
+        try:
+            enter = QDragEnterEvent(QPointF(point), *state)
+        except TypeError:  # older Qt takes only the form that newer Qt deprecates
+            enter = QDragEnterEvent(point, *state)
+        for event in (enter, drop):
             QApplication.sendEvent(self.window.windowHandle(), event)
         assert drop.isAccepted() and drop.dropAction() == Qt.DropAction.CopyAction
         self.settle()

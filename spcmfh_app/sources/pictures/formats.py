@@ -110,7 +110,7 @@ def _fill_from_decoder(parts: Parts) -> None:
             parts.iptc = _tag_bytes(image, _Tag.IPTCNAA) or _tag_bytes(image, _Tag.ImageResources)
             parts.essence = _tiff_essence(parts, image)
         elif parts.format == "GIF":
-            colours = image.palette.tobytes() if image.palette else b""
+            colours = bytes(image.palette.getdata()[1]) if image.palette else b""
             parts.essence = [repr(image.size).encode(), colours, memoryview(data)[image.tile[0][2] :]]
         elif parts.format != "BMP":
             parts.essence = list(webp_essence(data) if parts.format == "WEBP" else heif_essence(data))
