@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QImageReader
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from spcmfh_app.errors import SPCMFHError
 from spcmfh_app.gui import dialogs, drops
@@ -109,7 +109,8 @@ class MainWindow(QMainWindow):
         from spcmfh_app.gui.train.curves import Curves
 
         if "train" not in self._views:
-            self._ready_parts["train"] = [Curves()]
+            wings = QWidget(self, visible=False)  # without a parent, garbage collection would destroy them
+            self._ready_parts["train"] = [Curves(wings)]
 
     def view(self, page: str) -> Any:
         if page not in self._views:

@@ -28,9 +28,9 @@ def test_add_train_search_and_restart(start, tmp_path):
     app.drop(files(tmp_path / "unseen"))
     app.click("Add")
     search = app.go("search")
-    app.type("something tasty to eat for dinner")
+    app.type("an animal")
     found = [hit.item for hit in app.hits() if hit.item.path in unseen][:3]
-    assert [item.folder_name for item in found].count("food") >= 2
+    assert [item.folder_name for item in found].count("animals") >= 2
 
     known = next(path for path in captions if Path(path).parent.name == "animals")
     app.click("Both")

@@ -82,8 +82,8 @@ class _Panel(QFrame):
 
 
 class Curves(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
         self._legend = _Legend()
         self.objective = _Panel(
             "Factorisation: the objective and its terms, with earlier runs in grey",
