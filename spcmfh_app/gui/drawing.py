@@ -3,7 +3,6 @@
 import time
 from collections import OrderedDict
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QObject, QPointF, QRect, QRectF, QSize, Qt, QTimer
@@ -67,7 +66,7 @@ class Thumbnails(QObject):
         key = item_id, size.width(), size.height()
         if key not in self._cache:
             if not self._has_time() and isinstance(widget := painter.device(), QWidget):
-                QTimer.singleShot(0, widget, partial(widget.update, area))
+                QTimer.singleShot(0, widget, widget.update)  # all of it, as it may scroll before then
                 return
             self._cache[key] = cropped(
                 thumbnail(self._session, item_id), size, 7 * painter.device().devicePixelRatioF()
