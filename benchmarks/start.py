@@ -91,7 +91,6 @@ def show(collection: str, page: str) -> None:
         if window.page == page:
             break
     print(probe.take_stall())
-    window.session.close()  # or the next run would start on this page
     window.close()
 
 

@@ -14,10 +14,11 @@ class Probe:
         from PySide6.QtWidgets import QApplication
 
         from spcmfh_app.gui import launch
+        from spcmfh_app.gui.session import open_settings
 
         self._app = QApplication([])
+        open_settings().remove("last")  # or an earlier run's collection would open, and warm everything up
         self.window = launch.open_window(collection)
-        self.window.session.settings.remove("last")
         self.window.session.failed.connect(lambda error, _: print(f"Failed: {error!r}"))
         self._stall, self._last_tick = 0.0, time.perf_counter()
         self._timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
